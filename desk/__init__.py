@@ -1,0 +1,1 @@
+"""What people do: the use cases, and the command line and pages over them."""

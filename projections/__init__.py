@@ -1,0 +1,1 @@
+"""What it means: pure functions of the log up to a position."""

@@ -1,0 +1,1 @@
+"""What happened: the domain, the readers of files, and the log."""

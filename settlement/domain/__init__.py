@@ -1,0 +1,1 @@
+"""The words of the business. Nothing here touches a database or a user's file."""

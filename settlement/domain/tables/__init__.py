@@ -1,0 +1,1 @@
+"""The fact tables, one module a subject."""

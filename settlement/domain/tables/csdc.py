@@ -1,0 +1,106 @@
+"""What CSDC and the exchanges say. Rows name a securities account, never a fund.
+
+A source is `kind/participant`, where the kind includes the batch: `jsmx02/JS001`, `sjsmx1/000001`,
+`zqye/JS001`. The participant is empty where neither the file nor its name gives one. Received is
+positive, paid or delivered negative, and bonds count in 张.
+"""
+
+from typing import Final
+
+import polars as pl
+
+from settlement.domain.facts import Table
+from settlement.domain.money import AMOUNT, PRICE
+
+CLEARING: Final = Table(
+    "clearing",
+    "清算明细",
+    {
+        "market": pl.String,
+        # `cleared`: guaranteed, and final. `notice`, then `result`: gross business, which can
+        # fail. `memo`: a balance or a message, which moves nothing.
+        "stage": pl.String,
+        "mode": pl.String,  # `net` or `gross`
+        "settled": pl.Boolean,  # of a result: whether it settled
+        "code": pl.String,  # CSDC's business code, which the terms map to a business
+        "transfer": pl.String,  # Shanghai's transfer type, which `movements` repeats as its code
+        "account": pl.String,  # null on the custodian's own rows
+        "security": pl.String,
+        "other_security": pl.String,
+        "is_bond": pl.Boolean,
+        "entitlement": pl.String,
+        "trade_id": pl.String,
+        "trade_date": pl.Date,
+        "settle_date": pl.Date,
+        "other_date": pl.Date,
+        "side": pl.String,  # `buy` or `sell`; in a repo, buy borrows and sell lends
+        "quantity": AMOUNT,  # the change in the holding: zero for entitlements, repo and pledges
+        "traded": AMOUNT,  # unsigned; of a repo, the principal in yuan
+        "price": PRICE,  # a bond's includes accrued interest
+        "clean_price": PRICE,  # of a repo, the rate in percent
+        "amount": AMOUNT,  # before fees
+        "stamp_duty": AMOUNT,
+        "fees": AMOUNT,  # all of them, stamp duty included
+        "net": AMOUNT,  # what settles, even where it is not the amount plus the fees
+        "currency": pl.String,  # of the net: CNY, or HKD or USD for B shares
+        # Stock Connect alone: the amount and fees are in Hong Kong dollars, and come to this net.
+        "foreign_net": AMOUNT,
+        "exchange_rate": PRICE,
+    },
+)
+
+HOLDINGS: Final = Table(
+    "csdc_holdings",
+    "中国结算证券余额",
+    {
+        "market": pl.String,
+        "account": pl.String,
+        "security": pl.String,
+        "entitlement": pl.String,
+        "quantity": AMOUNT,  # by trade date; zero for an entitlement. A holding can be several rows
+        "frozen": AMOUNT,
+        "unsettled": AMOUNT,  # Stock Connect: the part of the quantity that has not settled
+    },
+)
+
+MOVEMENTS: Final = Table(
+    "movements",
+    "证券变动",
+    {
+        "market": pl.String,
+        "account": pl.String,
+        "security": pl.String,
+        "code": pl.String,
+        "entitlement": pl.String,
+        "quantity": AMOUNT,  # zero for an entitlement
+    },
+)
+
+SUMMARY: Final = Table(
+    "csdc_summary",
+    "资金汇总",
+    {
+        "market": pl.String,
+        "stage": pl.String,
+        "mode": pl.String,
+        "code": pl.String,
+        "settle_date": pl.Date,
+        "net": AMOUNT,
+        "currency": pl.String,
+    },
+)
+
+EXCHANGE_TRADES: Final = Table(
+    "exchange_trades",
+    "交易所过户库",
+    {
+        "market": pl.String,
+        "account": pl.String,
+        "security": pl.String,
+        "trade_id": pl.String,
+        "side": pl.String,
+        "quantity": AMOUNT,  # unsigned, like the amount
+        "price": PRICE,
+        "amount": AMOUNT,
+    },
+)

@@ -1,0 +1,1 @@
+"""What a terms file may say, one module a subject."""

@@ -1,0 +1,54 @@
+"""The two ways in which a subject adds to the terms file. A misspelt key is refused in both."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from settlement.discovery import import_all
+from settlement.domain.clock import ALWAYS
+
+_BLOCKS: dict[str, type["Block"]] = {}
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class FundSection(Strict):
+    """Keys of a `[[fund]]` or `[[preset]]` block. Each needs a default or a value in every preset.
+
+    A fund's own value wins over its preset's, and a later block changes only the keys it gives.
+    """
+
+
+class CustodianSection(Strict):
+    """Keys of the `[custodian]` block. Each needs a default."""
+
+
+class Block(Strict):
+    """A `[[KIND]]` block of its own. Of those with one key, the latest in force wins whole."""
+
+    KIND: ClassVar[str]
+
+    since: date = Field(ALWAYS, alias="from")
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if "KIND" in vars(cls) and _BLOCKS.setdefault(cls.KIND, cls) is not cls:
+            raise ValueError(f"two blocks are called {cls.KIND}")
+
+    @property
+    def key(self) -> str:
+        raise NotImplementedError
+
+
+def block_types() -> Mapping[str, type[Block]]:
+    import_all("settlement.domain.terms")
+    return _BLOCKS
+
+
+def sections(family: type[Strict]) -> Sequence[type[Strict]]:
+    import_all("settlement.domain.terms")
+    return family.__subclasses__()

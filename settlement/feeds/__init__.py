@@ -1,0 +1,1 @@
+"""Bytes in, typed rows out: one module a format."""

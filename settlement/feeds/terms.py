@@ -1,0 +1,162 @@
+"""The desk's terms file. Each block is checked with all that is stored before it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from difflib import get_close_matches
+from tomllib import TOMLDecodeError
+from typing import Any
+
+from pydantic import ValidationError
+
+from settlement.domain.errors import BadFile
+from settlement.domain.fund import Fund, Terms, keys_of
+from settlement.domain.names import CUSTODIAN, UNASSIGNED
+from settlement.domain.standing import InForce, Standing
+from settlement.domain.tables.standing import DESK, TERMS
+from settlement.domain.terms.base import (
+    CustodianSection,
+    FundSection,
+    Strict,
+    block_types,
+    sections,
+)
+from settlement.domain.terms.rules import Rule
+from settlement.domain.terms_file import MERGED_KINDS, Entry, as_rows, entries_of, load_toml
+from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
+
+
+def recognises(file: Incoming) -> bool:
+    opening = re.compile(rb"^\s*(\[\[(fund|rule)\]\]|\[custodian\])\s*$", re.M)
+    return file.name.lower().endswith(".toml") or bool(opening.search(file.content[:4096]))
+
+
+def read(file: Incoming) -> Reading:
+    entries: dict[tuple[str, str, date], Entry] = {}
+    for row, (kind, block) in enumerate(_blocks(file), 1):
+        with _blaming(file, kind, row):
+            _check_keys(kind, block)
+            for entry in entries_of(DESK, kind, block, row):
+                if entries.setdefault((kind, entry.key, entry.day), entry) is not entry:
+                    raise ValueError(f"{entry.key} is given twice for the same `from` day")
+    if not entries:
+        raise BadFile(file.path, "has no terms in it", advice="See `settle template terms`.")
+    _check_together(file, list(entries.values()))
+    return Reading([Part(TERMS, as_rows(entries.values()))])
+
+
+def _blocks(file: Incoming) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    try:
+        document = load_toml(_text(file.content))
+    except (TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise BadFile(file.path, f"is not TOML: {error}") from None
+    kinds = [*MERGED_KINDS, *block_types()]
+    for kind, given in document.items():
+        blocks = given if isinstance(given, list) else [given]
+        if kind not in kinds or not all(isinstance(block, dict) for block in blocks):
+            raise BadFile(file.path, _unknown(kind, "kind of block", kinds))
+        yield from ((kind, block) for block in blocks)
+
+
+def _text(content: bytes) -> str:
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("gb18030")
+
+
+def _check_keys(kind: str, block: Mapping[str, Any]) -> None:
+    family = CustodianSection if kind == "custodian" else FundSection
+    models = sections(family) if kind in MERGED_KINDS else [block_types()[kind]]
+    known = {"from"}.union(*map(keys_of, models))
+    for key in sorted(block.keys() - known):
+        raise ValueError(_unknown(key, "key", sorted(known)))
+    own_name = {"fund": "code", "preset": "name"}.get(kind)
+    if own_name and not isinstance(block.get(own_name), str):
+        raise ValueError(f"`{own_name}` must be given, in quotes")
+
+
+def _check_together(file: Incoming, entries: Sequence[Entry]) -> None:
+    standing = file.standing.with_entries(entries)
+    for entry in entries:
+        with _blaming(file, entry.kind, entry.row):
+            _check_entry(entry, standing.on(entry.day))
+    if changed := [entry.day for entry in entries if entry.kind == "fund"]:
+        for day in sorted({e.day for e in standing.entries if e.day >= min(changed)}):
+            _check_accounts(file, day, standing.on(day))
+
+
+def _check_entry(entry: Entry, terms: InForce) -> None:
+    if entry.kind == "fund":
+        _check_fund(terms.funds[entry.key], terms)
+    elif entry.kind == "preset":
+        preset = entry.key.rpartition("/")[0]
+        _check_sections(Fund({**terms.presets[preset], "code": "-", "terms": preset}), FundSection)
+    elif entry.kind == "custodian":
+        _check_sections(terms.custodian, CustodianSection)
+    elif entry.kind == Rule.KIND:
+        _check_rule(Rule.model_validate_json(entry.body))
+
+
+def _check_fund(fund: Fund, terms: InForce) -> None:
+    if fund.code in (CUSTODIAN, UNASSIGNED):
+        raise ValueError(f"{fund.code!r} is reserved, and cannot be a fund's code")
+    if fund.identity.terms not in terms.presets:
+        raise ValueError(_unknown(fund.identity.terms, "preset", sorted(terms.presets)))
+    _check_sections(fund, FundSection)
+
+
+def _check_sections(terms: Terms, family: type[Strict]) -> None:
+    for section in sections(family):
+        terms.terms(section)
+
+
+def _check_rule(rule: Rule) -> None:
+    shipped = _SHIPPED.on().blocks(Rule)
+    if rule.name not in shipped:
+        raise ValueError(_unknown(rule.name, "rule", list(shipped)))
+    usual = shipped[rule.name].value
+    if rule.value is None or (usual is not None and type(rule.value) is not type(usual)):
+        raise ValueError(f'{rule.name} needs a `value` such as "{usual or "0.01"}"')
+
+
+def _check_accounts(file: Incoming, day: date, terms: InForce) -> None:
+    """An account that two funds claim would book one fund's money to the other."""
+    owners: dict[tuple[str, str], str] = {}
+    for fund in terms.funds.values():
+        own = fund.identity
+        claims = [(f"{m} account", a) for m, each in own.securities_accounts.items() for a in each]
+        claims += [("bank account", own.bank_account)] if own.bank_account else []
+        claims += [("registrar's code", code) for code in own.share_classes.values()]
+        for claim in claims:
+            if (owner := owners.setdefault(claim, fund.code)) != fund.code:
+                cause = f"on {day} the {' '.join(claim)} belongs to both {owner} and {fund.code}"
+                raise BadFile(file.path, cause, advice="Give each account to one fund.")
+
+
+def _unknown(word: str, what: str, known: Sequence[str]) -> str:
+    close = get_close_matches(word, known, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"they are {', '.join(known)}"
+    return f"{word!r} is not a known {what} ({hint})"
+
+
+@contextmanager
+def _blaming(file: Incoming, kind: str, row: int) -> Iterator[None]:
+    where = f"{file.path}, block {row} [{kind}]"
+    try:
+        yield
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = ".".join(str(part) for part in first["loc"]) or None
+        value = None if first["type"] == "missing" else first["input"]
+        raise BadFile(where, f"is refused: {first['msg']}", field=field, value=value) from None
+    except ValueError as error:
+        raise BadFile(where, str(error)) from None
+
+
+_SHIPPED = Standing()
+
+register(Feed("terms", "条款与规则", recognises, read, rank=5))
