@@ -1,0 +1,132 @@
+"""From a description of one kind of file to its feed."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Final
+
+import polars as pl
+
+from settlement.domain.errors import BadFile
+from settlement.domain.facts import Table
+from settlement.domain.frames import Columns
+from settlement.feeds.csdc.days import dating
+from settlement.feeds.csdc.names import Name, is_named_as
+from settlement.feeds.dbf import Dbf, open_dbf
+from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
+
+RANK: Final = 10
+_ROWS_LISTED: Final = 5
+
+Shape = Callable[[pl.LazyFrame], pl.LazyFrame]
+
+
+@dataclass(frozen=True)
+class Batches:
+    """The files of one kind that a participant gets in a day."""
+
+    names: Sequence[str]
+    main: str
+    infer: Callable[[pl.DataFrame], str]
+    """The batch that these rows would come in, for a file that has lost its name."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    label: str
+    table: Table
+    marks: str
+    """The fields by which it is known."""
+    needs: str
+    """Further fields without which it is refused. Any other may be absent."""
+    fields: Columns
+    shape: Shape
+    """Adds the table's columns to the fields, and `participant`, `sent` and `cleared_on`."""
+    prefix: str = ""
+    """What every field's name begins with in the file, and is left out here."""
+    filled: Callable[[], Mapping[str, pl.Expr]] = dict
+    """Fields that may not be blank, each with the rows of which that is so."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """Boolean columns that `shape` adds, and what to tell a person about the rows they mark."""
+    batches: Batches | None = None
+    across_rows: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+    """What can be decided only with the whole file in view."""
+
+    def register(self) -> Feed:
+        return register(Feed(self.kind, self.label, self.recognises, self.read, rank=RANK))
+
+    def recognises(self, file: Incoming) -> bool:
+        dbf = file.view(open_dbf)
+        if dbf is None and is_named_as(file.name, self.kind):
+            raise BadFile(
+                file.path,
+                f"is named as a {self.kind} file, but its {len(file.content):,} bytes "
+                "do not begin with a whole DBF header",
+                advice="Wait until it has arrived whole, or ask for it again.",
+            )
+        return dbf is not None and dbf.has(*self._in_file(self.marks))
+
+    def read(self, file: Incoming) -> Reading:
+        dbf = file.view(open_dbf)
+        assert dbf is not None
+        rows = pl.concat(self._slices(dbf), rechunk=False)
+        if self.across_rows:
+            rows = self.across_rows(rows)
+        name = Name.of(file.path, self.kind)
+        day, day_of_rows, notes = dating(file, name, rows)
+        kind = self.kind + self._batch(name, rows)
+        source = _source(kind, name, rows)
+        return Reading(
+            [
+                Part(
+                    self.table,
+                    self.table.conform(rows.with_columns(day=day_of_rows, source=source)),
+                    [(f"{kind}/{name.participant or ''}", day)] if rows.is_empty() else [],
+                )
+            ],
+            [*notes, *self._doubts(rows)],
+        )
+
+    def _in_file(self, names: str) -> list[str]:
+        return [self.prefix + name for name in names.split()]
+
+    def _slices(self, dbf: Dbf) -> Iterator[pl.DataFrame]:
+        if missing := [name for name in self._in_file(self.needs) if not dbf.has(name)]:
+            raise BadFile(dbf.path, f"is a {self.kind} file without {', '.join(missing)}")
+        for records in dbf.slices({self.prefix + name: t for name, t in self.fields.items()}):
+            records.columns = ["row", *self.fields]
+            self._refuse_blanks(dbf, records)
+            yield self.shape(records.lazy()).drop(*self.fields).collect()
+
+    def _refuse_blanks(self, dbf: Dbf, records: pl.DataFrame) -> None:
+        for name, where in self.filled().items():
+            if records[name].has_nulls():
+                blanks = records.filter(where & pl.col(name).is_null())
+                if not blanks.is_empty():
+                    raise BadFile(
+                        dbf.path, "is blank", row=blanks["row"][0], field=self.prefix + name
+                    )
+
+    def _batch(self, name: Name, rows: pl.DataFrame) -> str:
+        if self.batches is None:
+            return ""
+        if name.batch is not None and name.batch in self.batches.names:
+            return name.batch
+        return self.batches.main if rows.is_empty() else self.batches.infer(rows)
+
+    def _doubts(self, rows: pl.DataFrame) -> Iterator[str]:
+        for column, doubt in self.doubts.items():
+            marked = rows["row"].filter(rows[column])
+            if not marked.is_empty():
+                listed = ", ".join(map(str, marked.head(_ROWS_LISTED)))
+                more = len(marked) - _ROWS_LISTED
+                listed += f" and {more:,} more" if more > 0 else ""
+                yield f"{'Row' if len(marked) == 1 else 'Rows'} {listed}: {doubt}."
+
+
+def _source(kind: str, name: Name, rows: pl.DataFrame) -> pl.Expr:
+    """Each row goes to its own participant, so a joined file and its parts are the same facts."""
+    named = rows["participant"].drop_nulls().unique() if "participant" in rows else pl.Series()
+    if len(named) > 1:
+        return f"{kind}/" + pl.col("participant").fill_null(name.participant or "")
+    return pl.lit(f"{kind}/{named[0] if len(named) else name.participant or ''}")
