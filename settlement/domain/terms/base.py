@@ -32,7 +32,7 @@ class Block(Strict):
 
     KIND: ClassVar[str]
 
-    since: date = Field(ALWAYS, alias="from")
+    since: date = Field(default=ALWAYS, alias="from")
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

@@ -1,0 +1,132 @@
+"""The books at one log position: each day starts from the day before, or from its checkpoint."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+from projections.day import Day
+from projections.projection import Carried, Kept, Projection
+from settlement.discovery import import_all
+from settlement.domain.clock import ONE_DAY, days
+from settlement.domain.facts import Facts
+from settlement.domain.standing import Standing
+
+T = TypeVar("T")
+
+Progress = Callable[[Sequence[date]], Iterable[date]]
+"""Hands back the days that are about to be worked through, and may show how far it has got."""
+
+DAYS_IN_MEMORY = 3
+
+
+class Checkpoints(Protocol):
+    """A cache. Losing any of it changes no answer."""
+
+    def has(self, key: str, name: str) -> bool: ...
+
+    def load(self, key: str, name: str) -> bytes | None: ...
+
+    def save(self, key: str, name: str, value: bytes) -> None: ...
+
+
+@dataclass
+class InMemory:
+    values: dict[tuple[str, str], bytes] = field(default_factory=dict)
+
+    def has(self, key: str, name: str) -> bool:
+        return (key, name) in self.values
+
+    def load(self, key: str, name: str) -> bytes | None:
+        return self.values.get((key, name))
+
+    def save(self, key: str, name: str, value: bytes) -> None:
+        self.values[key, name] = value
+
+
+class Books:
+    """Not for two threads at once."""
+
+    def __init__(
+        self,
+        facts: Facts,
+        checkpoints: Checkpoints | None = None,
+        *,
+        progress: Progress = iter,
+        start: tuple[date, Mapping[str, bytes]] | None = None,
+    ) -> None:
+        """`start` gives one day's opening state, so that the days before it need no working."""
+        import_all("projections")
+        self.facts = facts
+        self.standing = Standing.of(facts)
+        self.first_day = facts.first_day() or date.max
+        self._checkpoints = checkpoints or InMemory()
+        self._progress = progress
+        self._start = start
+        self._days: dict[tuple[date, time | None], Day] = {}
+        self._keys: list[str] = []
+
+    def day(self, day: date, at: time | None = None) -> Day:
+        """The day at its end, or at a moment."""
+        found = self._days.pop((day, at), None) or Day(self, day, at)
+        self._days[day, at] = found
+        if len(self._days) > DAYS_IN_MEMORY:
+            del self._days[next(iter(self._days))]
+        return found
+
+    def evaluate(self, projection: Projection[T], day: Day) -> T:
+        if not isinstance(projection, Kept) or not day.is_over or day.date < self.first_day:
+            return projection.compute(day)
+        key = self.key(day.date)
+        if (stored := self._checkpoints.load(key, projection.name)) is not None:
+            loaded: T = projection.load(stored)
+            return loaded
+        if isinstance(projection, Carried):
+            # One pass through history then serves everything that this projection reads.
+            day.opening(projection)
+        value: T = projection.compute(day)
+        self._checkpoints.save(key, projection.name, projection.dump(value))
+        return value
+
+    def opening(self, projection: Carried[T], day: date) -> T:
+        if self._is_given(projection, day) and self._start:
+            return projection.load(self._start[1][projection.name])
+        if day <= self.first_day:
+            return projection.initial
+        since = day
+        while since > self.first_day and not self._opens_at_once(projection, since):
+            since -= ONE_DAY
+        # Oldest first, so that no day waits on the one before and the stack stays shallow.
+        for earlier in self._progress(list(days(since, day - ONE_DAY))):
+            self.day(earlier).value(projection)
+        return self.day(day - ONE_DAY).value(projection)
+
+    def key(self, day: date) -> str:
+        """A digest of all that the day's books depend on, so nothing is invalidated in place."""
+        done = self.first_day + len(self._keys) * ONE_DAY
+        if done <= day:
+            for each, standing in zip(
+                days(done, day), self.standing.digests(done, day), strict=True
+            ):
+                previous = self._keys[-1] if self._keys else self._prehistory
+                inputs = f"{previous} {each} {standing} {self._digests.get(each)}"
+                self._keys.append(hashlib.sha256(inputs.encode()).hexdigest())
+        return self._keys[(day - self.first_day).days]
+
+    def _is_given(self, projection: Carried[T], day: date) -> bool:
+        return bool(self._start and self._start[0] == day and projection.name in self._start[1])
+
+    def _opens_at_once(self, projection: Carried[T], day: date) -> bool:
+        return self._is_given(projection, day) or self._checkpoints.has(
+            self.key(day - ONE_DAY), projection.name
+        )
+
+    @cached_property
+    def _digests(self) -> Mapping[date, str]:
+        return self.facts.digests()
+
+    @property
+    def _prehistory(self) -> str:
+        return str(sorted(item for item in self._digests.items() if item[0] < self.first_day))

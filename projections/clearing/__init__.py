@@ -1,0 +1,1 @@
+"""CSDC's rows, given to funds, netted, and booked."""

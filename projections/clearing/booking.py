@@ -1,0 +1,109 @@
+"""CSDC's figures are booked as they are: a dispute never delays settlement."""
+
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.netting import nets
+from projections.clearing.rows import REPO, booked_movements, booked_rows
+from projections.day import Day
+from projections.ledger.accounts import EXPENSES, HELD, INCOME, INVESTMENTS, of_market
+from projections.ledger.dues import DUE, due_at_opening, falls_due
+from projections.ledger.journal import ENTRY, books
+from projections.ledger.opening import opening_entries, unsettled_at_opening
+from settlement.domain.frames import empty, stack
+
+_EARNED: Final = ("dividend", "coupon", "other_cash")
+_SPENT: Final = ("tax", "portfolio_fee")
+_T_PLUS_1: Final = ("clearing:SH", "clearing:SZ", "clearing:BJ")
+
+
+@books()
+def cash_entries(day: Day) -> pl.DataFrame:
+    rows = booked_rows(day)
+    if rows.is_empty():
+        return empty(ENTRY)
+    business = pl.col("business")
+    contra = (
+        pl.when(business.is_in(_EARNED))
+        .then(pl.lit(INCOME))
+        .when(business.is_in(_SPENT))
+        .then(pl.lit(EXPENSES))
+        .when(business.is_in(REPO))
+        .then(of_market("repo"))
+        .otherwise(pl.lit(INVESTMENTS))
+    )
+    return rows.select(
+        *_from_row(day),
+        account=of_market("clearing"),
+        contra=contra,
+        unit="currency",
+        amount="net",
+        reference="security",
+    ).filter(pl.col("amount") != 0)
+
+
+@books()
+def securities_entries(day: Day) -> pl.DataFrame:
+    return stack(
+        (
+            rows.select(
+                *_from_row(day),
+                account=pl.lit(HELD),
+                contra=pl.lit(INVESTMENTS),
+                unit="security",
+                amount="quantity",
+            ).filter(pl.col("amount") != 0, pl.col("unit").is_not_null())
+            for rows in (booked_rows(day), booked_movements(day))
+            if not rows.is_empty()
+        ),
+        ENTRY,
+    )
+
+
+@falls_due
+def net_dues(day: Day) -> pl.DataFrame:
+    return nets(day).with_columns(kind="mode", account=of_market("clearing"))
+
+
+@falls_due
+def gross_dues(day: Day) -> pl.DataFrame:
+    settled = booked_rows(day).filter(stage="result")
+    if settled.is_empty():
+        return empty(DUE)
+    name = pl.concat_str("security", "trade_id", separator=" ", ignore_nulls=True)
+    nth = pl.int_range(1, pl.len() + 1).over("fund", name)
+    return settled.sort("net", "settle_date").with_columns(
+        kind=pl.lit("gross"),
+        account=of_market("clearing"),
+        item=pl.when(nth > 1).then(pl.format("{} #{}", name, nth)).otherwise(name),
+        amount="net",
+    )
+
+
+@due_at_opening
+def trades_unsettled_at_opening(day: Day) -> pl.DataFrame:
+    """The open items, and any more of an opening clearing balance, which is yesterday's net."""
+    if opening_entries(day).is_empty():
+        return empty(DUE)
+    items = unsettled_at_opening(day).filter(pl.col("account").str.starts_with("clearing:"))
+    itemised = items.select("fund", "account", amount=-pl.col("amount"))
+    rest = (
+        stack([opening_entries(day), itemised], ENTRY)
+        .filter(pl.col("account").is_in(_T_PLUS_1))
+        .group_by("fund", "account", maintain_order=True)
+        .agg(pl.col("amount").sum())
+        .with_columns(
+            market=pl.col("account").str.strip_prefix("clearing:"),
+            settle_date=pl.lit(day.trading.shift(day.date, 1)),
+        )
+    )
+    return stack([items, rest], DUE).with_columns(kind=pl.lit("net"))
+
+
+def _from_row(day: Day) -> list[pl.Expr]:
+    return [
+        pl.col("fund", "market", "position", "row"),
+        pl.lit(day.at(day.hour("market_close"))).alias("at"),
+        pl.col("business").alias("kind"),
+    ]

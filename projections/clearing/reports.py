@@ -1,0 +1,56 @@
+"""What was cleared on a day."""
+
+import polars as pl
+
+from projections.clearing import netting
+from projections.clearing.rows import guaranteed_rows
+from projections.day import Day
+from projections.report import report
+
+_OWED = {"market": "市场", "mode": "交收方式", "settle_date": "交收日", "amount": "应收应付"}
+
+
+@report(
+    "obligations",
+    "基金应收应付",
+    {"fund": "基金", **_OWED, "currency": "币种", "security": "证券", "state": "状态"},
+    needs=("clearing",),
+)
+def obligations(day: Day) -> pl.DataFrame:
+    """What each fund owes or is owed: a net for each market, and gross business item by item."""
+    net_first = pl.col("mode") != "net"
+    return netting.obligations(day).sort(
+        "fund", net_first, "market", "settle_date", "currency", "security", "amount", "state"
+    )
+
+
+@report(
+    "participant",
+    "托管人应收应付",
+    {**_OWED, "currency": "币种", "csdc_summary": "中国结算汇总"},
+    needs=("clearing",),
+)
+def participant(day: Day) -> pl.DataFrame:
+    """The custodian against CSDC, beside CSDC's own summary of the net where that came."""
+    key = ["market", "mode", "settle_date", "currency"]
+    theirs = (
+        netting.summary_check(day)
+        .filter(stage="cleared")
+        .with_columns(mode=pl.lit("net"))
+        .select(*key, csdc_summary="summary")
+    )
+    ours = netting.obligations(day).group_by(key).agg(pl.col("amount").sum())
+    return ours.join(theirs, on=key, how="full", coalesce=True).sort(pl.col("mode") != "net", *key)
+
+
+@report(
+    "securities-due",
+    "证券应收应付",
+    {"fund": "基金", "security": "证券", "settle_date": "交收日", "quantity": "数量"},
+    needs=("clearing",),
+)
+def securities_due(day: Day) -> pl.DataFrame:
+    """The securities that each fund receives or delivers, net."""
+    key = ["fund", "security", "settle_date"]
+    due = guaranteed_rows(day).group_by(key).agg(pl.col("quantity").sum())
+    return due.filter(pl.col("quantity") != 0).sort(key)

@@ -1,0 +1,1 @@
+"""The double-entry ledger: per fund, in cash and in each security."""

@@ -1,0 +1,91 @@
+"""Balances: yesterday's, plus today's entries. The invariants are checked on every run."""
+
+from decimal import Decimal
+from typing import Final
+
+import polars as pl
+
+from projections.day import Day
+from projections.ledger.accounts import BANK, HELD, NOMINAL, SHARES, is_security, is_under
+from projections.ledger.journal import ENTRY, entries, postings
+from projections.ledger.opening import opening_entries
+from projections.projection import carried, derived, kept
+from settlement.domain import money
+from settlement.domain.errors import OutOfBalance
+from settlement.domain.frames import Columns, empty, stack
+
+BALANCE: Final[Columns] = {
+    "fund": pl.String,
+    "account": pl.String,
+    "unit": pl.String,
+    "balance": money.AMOUNT,
+}
+_KEY: Final = ("fund", "account", "unit")
+
+
+@derived
+def journal(day: Day) -> pl.DataFrame:
+    """Every entry of the day."""
+    return stack([opening_entries(day), entries(day)], ENTRY)
+
+
+@carried("balances", empty(BALANCE))
+def balances(day: Day) -> pl.DataFrame:
+    """Every account that is not zero, in no particular order."""
+    opening, today = balances.before(day), journal(day)
+    if today.is_empty():
+        return opening
+    moved = today.group_by(*_KEY, "contra").agg(balance=pl.col("amount").sum())
+    contra = moved.with_columns(account="contra", balance=-pl.col("balance"))
+    closing = (
+        stack([opening, moved, contra], BALANCE)
+        .group_by(_KEY)
+        .agg(pl.col("balance").sum())
+        .filter(pl.col("balance") != 0)
+    )
+    _check(day, opening, today, closing)
+    return closing
+
+
+@derived
+def holdings(day: Day) -> pl.DataFrame:
+    """`fund, security, quantity`, by trade date, wherever the securities are kept; no zeros."""
+    return holdings_in(balances(day))
+
+
+def holdings_in(balances: pl.DataFrame) -> pl.DataFrame:
+    return (
+        balances.filter(pl.col("account").str.starts_with(HELD))
+        .group_by("fund", security="unit")
+        .agg(quantity=pl.col("balance").sum())
+        .filter(pl.col("quantity") != 0)
+    )
+
+
+@derived
+def cash(day: Day) -> pl.DataFrame:
+    """What each fund has, is owed and owes in money."""
+    rest = balances(day).filter(~pl.col("account").str.starts_with(HELD))
+    return rest.filter(~is_under(*NOMINAL, SHARES), ~is_security("unit"))
+
+
+def bank_balances(balances: pl.DataFrame) -> dict[str, Decimal]:
+    """Yuan at the bank, for each fund that has any."""
+    return dict(balances.filter(account=BANK, unit=money.YUAN).select("fund", "balance").rows())
+
+
+@kept
+def bank_postings(day: Day) -> pl.DataFrame:
+    """The book's side of the day's bank statements, in the order of their moments."""
+    return postings(entries(day), BANK).sort(list(ENTRY))
+
+
+def _check(day: Day, opening: pl.DataFrame, today: pl.DataFrame, closing: pl.DataFrame) -> None:
+    trial = closing.group_by("fund", "unit").agg(pl.col("balance").sum())
+    for fund, unit, rest in trial.filter(pl.col("balance") != 0).head(1).rows():
+        raise OutOfBalance(f"{day.date}: {fund}'s postings in {unit} sum to {rest}, not zero")
+    # Worked out again by another road, for the account that pays real money.
+    before, after = (rows.filter(account=BANK)["balance"].sum() for rows in (opening, closing))
+    moved = postings(today, BANK)["amount"].sum()
+    if Decimal(before) + Decimal(moved) != after:
+        raise OutOfBalance(f"{day.date}: at the bank, {before} plus {moved} is not {after}")

@@ -1,0 +1,86 @@
+"""A projection is a pure function of one day. Three decorators say how long its value lives.
+
+- `derived`: while the day is in memory.
+- `kept`: in the day's checkpoint too, because it is small and costly.
+- `carried`: kept, and read by the next day with `.before(day)`. Nothing else crosses midnight, so
+  the carried values are a day's closing state, and a day costs the same however long the history.
+"""
+
+import io
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, TypeVar, cast, get_type_hints
+
+import polars as pl
+from pydantic import TypeAdapter
+
+from settlement.discovery import import_all
+
+if TYPE_CHECKING:
+    from projections.day import Day
+
+T = TypeVar("T")
+
+_CARRIED: dict[str, "Carried[object]"] = {}
+
+
+class Projection(Generic[T]):
+    def __init__(self, compute: Callable[["Day"], T]) -> None:
+        self.compute = compute
+        self.name = f"{compute.__module__}.{compute.__name__}"
+        self.__doc__ = compute.__doc__
+
+    def __call__(self, day: "Day") -> T:
+        return day.value(self)
+
+
+class Kept(Projection[T]):
+    """Its value is a frame, or whatever pydantic can make of its return annotation."""
+
+    def dump(self, value: T) -> bytes:
+        if self._adapter is not None:
+            return self._adapter.dump_json(value)
+        buffer = io.BytesIO()
+        cast(pl.DataFrame, value).write_ipc(buffer, compression="lz4")
+        return buffer.getvalue()
+
+    def load(self, stored: bytes) -> T:
+        if self._adapter is not None:
+            return self._adapter.validate_json(stored)
+        return cast(T, pl.read_ipc(stored))
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[T] | None:
+        kind = get_type_hints(self.compute)["return"]
+        return None if kind is pl.DataFrame else TypeAdapter(kind)
+
+
+class Carried(Kept[T]):
+    def __init__(self, compute: Callable[["Day"], T], name: str, initial: T) -> None:
+        super().__init__(compute)
+        self.name = name
+        self.initial = initial
+        if _CARRIED.setdefault(name, cast(Carried[object], self)) is not self:
+            raise ValueError(f"two carried projections are called {name}")
+
+    def before(self, day: "Day") -> T:
+        """Its value at the end of the previous calendar day. Never change it in place."""
+        return day.opening(self)
+
+
+def derived(compute: Callable[["Day"], T]) -> Projection[T]:
+    return Projection(compute)
+
+
+def kept(compute: Callable[["Day"], T]) -> Kept[T]:
+    return Kept(compute)
+
+
+def carried(name: str, initial: T) -> Callable[[Callable[["Day"], T]], Carried[T]]:
+    """Seals store the value under `name`, which therefore never changes."""
+    return lambda compute: Carried(compute, name, initial)
+
+
+def closing_state() -> Mapping[str, Carried[object]]:
+    import_all("projections")
+    return _CARRIED
