@@ -1,0 +1,3 @@
+from desk.cli.main import main
+
+main()

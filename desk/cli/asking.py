@@ -1,0 +1,32 @@
+"""From a command's options to a question, and from its answer to the screen."""
+
+from desk.cli.call import Call
+from desk.reporting import Answer, Question
+from desk.when import parse_date, parse_moment
+from settlement.domain.errors import Refused
+
+
+def question_of(
+    date: str | None,
+    at: str | None = None,
+    first: str | None = None,
+    last: str | None = None,
+    fund: str | None = None,
+) -> Question:
+    funds = None if fund is None else [fund]
+    match date, at, first, last:
+        case str(day), None, None, None:
+            return Question(parse_date(day), funds=funds)
+        case None, str(text), None, None:
+            moment = parse_moment(text)
+            return Question(moment.date(), at=moment.time(), funds=funds)
+        case None, None, str(start), str(end):
+            return Question(parse_date(start, "--from"), parse_date(end, "--to"), funds=funds)
+    raise Refused('Say when, in one way: --date D, or --at "D HH:MM", or --from D with --to D.')
+
+
+def show_answer(call: Call, answer: Answer, title: str) -> None:
+    call.show(answer.rows, answer.labels, title)
+    call.say(f"As of log position {answer.position}, engine {answer.engine}.")
+    for warning in answer.warnings:
+        call.warn(warning)

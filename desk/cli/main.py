@@ -1,0 +1,50 @@
+"""The `settle` command. Whatever goes wrong, a person gets a sentence and never a traceback."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from desk.cli.app import app
+from desk.cli.call import REFUSED
+from settlement.discovery import import_all
+
+INTERRUPTED = 130
+_WITH_A_VALUE = ("--store", "--user")
+
+
+def run(arguments: Sequence[str]) -> int:
+    import_all("desk.cli.commands")
+    try:
+        app(_shared_options_last(list(arguments)), prog_name="settle")
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else 0
+    return 0
+
+
+def _shared_options_last(arguments: list[str]) -> list[str]:
+    """`settle --store X report …` means the same as `settle report … --store X`."""
+    early = 0
+    while early < len(arguments) and arguments[early].partition("=")[0] in _WITH_A_VALUE:
+        early += 1 if "=" in arguments[early] else 2
+    return ["version"] if arguments == ["--version"] else arguments[early:] + arguments[:early]
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except BaseException as error:  # a panic in Polars is no Exception
+        if os.environ.get("SETTLE_DEBUG"):
+            raise
+        print(
+            f"settle stopped: {type(error).__name__}: {error}\nNothing was half stored. If the "
+            "cause is not plain, please report it, with the output under SETTLE_DEBUG=1.",
+            file=sys.stderr,
+        )
+        status = REFUSED
+    sys.exit(status)

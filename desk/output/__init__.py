@@ -1,0 +1,1 @@
+"""Rows on their way out: for a terminal, a script or a spreadsheet."""
