@@ -1,0 +1,1 @@
+"""The exchanges' closing prices, and a third party's bond valuations."""

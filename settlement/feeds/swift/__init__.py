@@ -1,0 +1,1 @@
+"""SWIFT's MT messages: statements of cash and of holdings."""
