@@ -1,0 +1,1 @@
+"""The plain form of each kind of fact: one short declaration a table."""

@@ -1,0 +1,136 @@
+"""How a plain table is declared, recognised and read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from difflib import get_close_matches
+from functools import partial
+from typing import Final
+
+import polars as pl
+
+from settlement.discovery import import_all
+from settlement.domain.facts import Table
+from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
+from settlement.feeds.tabular import cells
+from settlement.feeds.tabular.header import Column, Header, find_header
+from settlement.feeds.tabular.hints import with_hints
+from settlement.feeds.tabular.reader import Body, read_body
+from settlement.feeds.tabular.sheets import only, sheets
+
+FUND: Final = Column("fund", cells.FUND, "基金代码 产品代码 基金 产品 组合代码 fund_code")
+DATE: Final = Column("date", cells.DATE, "日期 业务日期")
+SECURITY: Final = Column("security", cells.SECURITY, "证券代码 证券")
+
+_TABLES: dict[str, "PlainTable"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A row for which `wrong` holds refuses the file: "field KEY: 'its cell' CAUSE"."""
+
+    key: str
+    wrong: pl.Expr
+    cause: str
+
+
+def not_negative(*keys: str) -> list[Check]:
+    return [Check(key, pl.col(key) < 0, "is negative, but is written unsigned") for key in keys]
+
+
+@dataclass(frozen=True, eq=False)
+class PlainTable:
+    name: str
+    """Of the feed, and for `settle template` and `[[mapping]]`."""
+    table: Table
+    columns: Sequence[Column]
+    _: KW_ONLY
+    source: str | pl.Expr = "fund"
+    day: str | pl.Expr = "date"
+    """If it is a column's key, `--date` stands in for that column, as `--fund` does for `fund`."""
+    checks: Sequence[Check] = ()
+    once: Sequence[str] = ()
+    """Columns whose values no two rows may share. By default, a unique table's identity."""
+    shape: Callable[[Body], pl.DataFrame | Part] | None = None
+    """From the rows, which have `source` and `day` by now, to the table's own columns."""
+
+    @property
+    def hinted(self) -> Sequence[str]:
+        """The columns that `--fund` and `--date` can stand in for."""
+        keys = ("fund", "bank_account", self.day if isinstance(self.day, str) else None)
+        return [column.key for column in self.columns if column.key in keys]
+
+    def lacking(self, header: Header) -> Sequence[Column]:
+        return [column for column in header.lacking if column.key not in self.hinted]
+
+    def read(self, body: Body) -> Reading:
+        body = with_hints(body, self.day if isinstance(self.day, str) else None)
+        for check in self.checks:
+            body.refuse(check.wrong, check.key, check.cause)
+        body = body.having(body.rows.with_columns(source=self.source, day=self.day))
+        if self.once:
+            _check_once(body, self.once)
+        shaped = self.shape(body) if self.shape else body.rows
+        part = shaped if isinstance(shaped, Part) else Part(self.table, self.table.conform(shaped))
+        if self.table.unique and not self.once:
+            _check_once(body.having(part.rows), self.table.identity)
+        return Reading([part], body.notes)
+
+
+def declare(plain: PlainTable) -> PlainTable:
+    _TABLES[plain.name] = plain
+    recognises, read = partial(_recognises, plain), partial(_read, plain)
+    register(Feed(plain.name, plain.table.label, recognises, read, rank=80))
+    return plain
+
+
+def plain_tables() -> Mapping[str, PlainTable]:
+    import_all("settlement.feeds")
+    return dict(sorted(_TABLES.items()))
+
+
+def candidates(file: Incoming) -> Sequence[tuple[PlainTable, Header]]:
+    """For each sheet, the plain table that it is most like; the best match first."""
+    best = []
+    for sheet in sheets(file):
+        headers = [(each, find_header(sheet, each.columns)) for each in plain_tables().values()]
+        if found := [(plain, header) for plain, header in headers if header]:
+            best.append(max(found, key=_likeness))
+    return sorted(best, key=_likeness, reverse=True)
+
+
+def _likeness(match: tuple[PlainTable, Header]) -> tuple[bool, int, int]:
+    plain, header = match
+    return not plain.lacking(header), len(header.places), -len(header.lacking)
+
+
+def _matches(file: Incoming) -> Mapping[Header, PlainTable]:
+    return {header: plain for plain, header in file.view(candidates) if not plain.lacking(header)}
+
+
+def _recognises(plain: PlainTable, file: Incoming) -> bool:
+    matches = _matches(file)
+    return bool(matches) and matches[only(file, list(matches))] is plain
+
+
+def _read(plain: PlainTable, file: Incoming) -> Reading:
+    header = only(file, list(_matches(file)))
+    reading = plain.read(read_body(file, header))
+    return Reading(reading.parts, [*_unread(header), *reading.notes])
+
+
+def _unread(header: Header) -> list[str]:
+    absent = [c.key for c in header.columns if not header.has(c.key)]
+    notes = []
+    for title in header.unread:
+        close = get_close_matches(title.lower(), absent, n=1, cutoff=0.75)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        notes.append(f"The column {title!r} is not read.{hint}")
+    return notes
+
+
+def _check_once(body: Body, keys: Sequence[str]) -> None:
+    again = body.rows.filter(~pl.struct(*keys).is_first_distinct())
+    if not again.is_empty():
+        twin = body.rows.join(again.head(1), list(keys), "semi", nulls_equal=True)["row"].min()
+        key = next((key for key in reversed(keys) if body.header.has(key)), keys[-1])
+        body.refuse(pl.col("row") == again["row"][0], key, f"is given twice: see row {twin!s}")

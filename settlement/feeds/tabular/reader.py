@@ -1,0 +1,185 @@
+"""The rows under a header, typed. Each is read, or is plainly not data, or stops the file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from settlement.domain.errors import BadFile
+from settlement.feeds.registry import Incoming
+from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded, tidy
+from settlement.feeds.tabular.convert import Converted, convert
+from settlement.feeds.tabular.header import Header
+from settlement.feeds.tabular.numbers import with_points
+
+_TOTAL = re.compile(r"[\u4e00-\u9fff]{0,6}(?:合计|总计|小计|汇总).*|(?:grand|sub)?totals?|sum")
+_PROSE = re.compile(r"#.*|[^0-9].*[\u4e00-\u9fff: ].*|[-=_*]{3,}", re.S)
+
+
+@dataclass(frozen=True)
+class Body:
+    """A table's rows: `row`, then a column for each that was declared, null where it is absent."""
+
+    file: Incoming
+    header: Header
+    rows: pl.DataFrame
+    asides: Mapping[int, str]
+    """Totals and remarks, by row, which were left out."""
+
+    @property
+    def notes(self) -> list[str]:
+        if not self.asides:
+            return []
+        return [f"Left out as totals or remarks: {some_rows(list(self.asides))}."]
+
+    def having(self, rows: pl.DataFrame) -> "Body":
+        return replace(self, rows=rows)
+
+    def refuse(self, wrong: pl.Expr, key: str, cause: str) -> None:
+        """Stop at the first row where this holds, quoting its cell as the file has it."""
+        if row := self.rows.select(pl.col("row").filter(wrong).min()).item():
+            raise _fault(self.file, self.header, row, key, cause)
+
+    def check_as(self, key: str, cell: Cell) -> None:
+        """Stop unless these rows' cells would also read as a stricter kind."""
+        texts = _texts(self.header).join(self.rows.select("row"), "row", "semi")
+        if faults := convert(self.file, texts, {key: cell})[key].faults:
+            row, text = (
+                texts.filter(pl.col(key).is_in(list(faults))).select("row", key).sort("row").row(0)
+            )
+            raise _fault(self.file, self.header, row, key, faults[text])
+
+
+def read_body(file: Incoming, header: Header) -> Body:
+    _check_titles(file, header)
+    below = header.sheet.cells.slice(header.index + 1)
+    present = [column for column in header.columns if column.key in header.places]
+    texts = _texts(header)
+    columns = convert(file, texts, {column.key: column.cell for column in present})
+    rows = texts.select("row").with_columns(
+        columns[c.key].values if c.key in columns else pl.lit(None, c.cell.dtype).alias(c.key)
+        for c in header.columns
+    )
+    suspect = _suspects(header, below, texts, columns)
+    asides: dict[int, str] = {}
+    if suspect.any():
+        odd = below.filter(suspect)
+        filled = pl.any_horizontal(pl.exclude("row").str.strip_chars(INVISIBLE) != "")
+        judge = _Judge(file, header, columns)
+        for (row, *cells), text in zip(
+            odd.filter(filled).iter_rows(),
+            texts.filter(suspect).filter(odd.select(filled).to_series()).iter_rows(named=True),
+            strict=True,
+        ):
+            if aside := judge.aside(row, [cell or "" for cell in cells], text):
+                asides[row] = aside
+        rows = rows.filter(~suspect)
+    _check_ending(file, header, rows)
+    return Body(file, header, rows, asides)
+
+
+def some_rows(rows: Sequence[int], shown: int = 10) -> str:
+    more = f" and {len(rows) - shown:,} more" if len(rows) > shown else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:shown]))}{more}"
+
+
+def _texts(header: Header) -> pl.DataFrame:
+    below = header.sheet.cells.slice(header.index + 1)
+    texts = below.select("row", **{key: pl.col(str(n)) for key, n in header.places.items()})
+    numbers = [c.key for c in header.columns if isinstance(c.cell.dtype, pl.Decimal)]
+    return with_points(texts, [key for key in numbers if header.has(key)])
+
+
+def _suspects(
+    header: Header, below: pl.DataFrame, texts: pl.DataFrame, columns: Mapping[str, Converted]
+) -> pl.Series:
+    """Rows with a cell that is wrong, missing or beyond the last column, or with none at all."""
+    marks = [texts[key].is_in(list(each.faults)) for key, each in columns.items() if each.faults]
+    marks += [columns[key].values.is_null() for key in _needed(header)]
+    beyond = below.columns[1 + _width(header) :]
+    marks += [below[name].str.strip_chars(INVISIBLE) != "" for name in beyond]
+    nothing = pl.all_horizontal(pl.lit(each.values.is_null()) for each in columns.values())
+    return pl.select(pl.any_horizontal(nothing, *map(pl.lit, marks)).fill_null(False)).to_series()
+
+
+@dataclass(frozen=True)
+class _Judge:
+    file: Incoming
+    header: Header
+    columns: Mapping[str, Converted]
+
+    def aside(self, row: int, cells: Sequence[str], texts: Mapping[str, Any]) -> str | None:
+        """The text of a total or a remark; None for a row that says nothing. Others are refused."""
+        said = [text for cell in cells if (text := tidy(cell))]
+        if not said or self._repeats_the_top(said):
+            return None
+        wrong = [key for key, each in self.columns.items() if texts[key] in each.faults]
+        labels = [said[0], *(texts[key] for key in wrong if not self._is_number(key))]
+        if any(_TOTAL.fullmatch(folded(label)) for label in labels) or _is_remark(said):
+            return " ".join(said)
+        if extra := [cell for cell in cells[_width(self.header) :] if cell.strip(INVISIBLE)]:
+            cause = "lies beyond the last column: a cell before it may hold a separator"
+            raise BadFile(self.file.path, cause, row=row, value=extra[0])
+        if wrong:
+            cause = self.columns[wrong[0]].faults[texts[wrong[0]]]
+            raise _fault(self.file, self.header, row, wrong[0], cause)
+        for key in _needed(self.header):
+            if not tidy(texts[key] or ""):
+                raise _fault(self.file, self.header, row, key, "is empty")
+        return " ".join(said)
+
+    def _is_number(self, key: str) -> bool:
+        return self.columns[key].values.dtype.is_decimal()
+
+    def _repeats_the_top(self, said: Sequence[str]) -> bool:
+        """Each printed page has the header again; a template has its labels under the keys."""
+        names = {name for column in self.header.columns for name in column.spellings}
+        titles = {folded(title) for title in self.header.titles}
+        if len(said) > 1 and all(folded(text) in titles for text in said):
+            order = [folded(title) for title in self.header.titles if title]
+            return [folded(text) for text in said] == order
+        return len(said) > 1 and all(folded(text) in names for text in said)
+
+
+def _is_remark(said: Sequence[str]) -> bool:
+    if said[0].startswith("#"):
+        return not re.match(r"#(?:N/A|[A-Z/0]+[!?]|#)", said[0])
+    figures = sum(
+        bool(re.match(r"[-+(¥]?[0-9]", word)) for word in re.split(r"[\s,;|]+", " ".join(said))
+    )
+    labelled = sum(":" in text and not text[0].isdigit() for text in said)
+    if labelled:
+        return 2 * labelled >= len(said) and ":" in said[0] and not said[0][0].isdigit()
+    return len(said) <= 2 and figures <= 2 and all(_PROSE.fullmatch(text) for text in said)
+
+
+def _needed(header: Header) -> list[str]:
+    return [c.key for c in header.columns if header.has(c.key) and not (c.optional or c.blank)]
+
+
+def _width(header: Header) -> int:
+    return max(n for n, title in enumerate(header.titles, 1) if title)
+
+
+def _check_titles(file: Incoming, header: Header) -> None:
+    titles = [folded(title) for title in header.titles]
+    for key, place in header.places.items():
+        if titles.count(titles[place]) > 1:
+            cause = "heads two columns, and only one can be meant"
+            raise BadFile(file.path, cause, row=header.index + 1, value=header.title(key))
+
+
+def _check_ending(file: Incoming, header: Header, rows: pl.DataFrame) -> None:
+    last = header.sheet.cells.height
+    short = header.sheet.cut_at is not None and header.sheet.cut_at < _width(header)
+    if short and rows.height and rows["row"][-1] == last:
+        raise BadFile(file.path, "ends in the middle of a row, so it is cut short", row=last)
+
+
+def _fault(file: Incoming, header: Header, row: int, key: str, cause: str) -> BadFile:
+    text = header.sheet.cells[str(header.places[key])][row - 1] if header.has(key) else None
+    where = f"{file.path}, sheet {header.sheet.name}" if header.sheet.name else file.path
+    value = (text or "").strip(INVISIBLE) or None
+    return BadFile(where, cause, row=row, field=header.title(key), value=value)
