@@ -1,0 +1,148 @@
+"""Decides what a file does to the log: the sections to store, or a conflict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from settlement.domain.clock import ALWAYS
+from settlement.domain.errors import Conflict
+from settlement.store.batches import Batched
+from settlement.store.catalogue import DELIVERY, TOUCH, select_entries
+from settlement.store.events import Effect, Mode, Section, Touch
+from settlement.store.mapper import Packed
+from settlement.store.offers import Offer, content_columns, describe
+from settlement.store.overlap import Overlap, among, overlap_of
+from settlement.store.view import View
+
+Outcome = Literal["stored", "unchanged", "replaced", "added"]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    position: int | None
+    """None when nothing was stored. A repeat in other bytes is `unchanged`, yet kept."""
+    outcome: Outcome
+    rows: int
+    days: tuple[date, ...]
+    note: str | None = None
+
+
+@dataclass
+class Plan:
+    sections: list[Section] = field(default_factory=list)
+    batches: list[Packed] = field(default_factory=list)
+    touches: set[Touch] = field(default_factory=set)
+    displaced: set[int] = field(default_factory=set)
+
+    def add(self, table: str, effect: Effect, part: Batched) -> None:
+        self.sections.append(
+            Section(table=table, effect=effect, spans=part.spans, batches=len(part.batches))
+        )
+        self.batches += part.batches
+
+
+def plan_for(view: View, path: str, offers: Sequence[Offer], mode: Mode) -> Plan:
+    plan = Plan()
+    for offer in offers:
+        table = offer.table
+        overlap = overlap_of(view, offer)
+        if overlap is None:
+            plan.add(table.name, "new", offer.batched)
+            continue
+        if not overlap.different.is_empty():
+            if mode == "new" or (mode == "add" and table.unique):
+                raise _conflict(view, path, overlap)
+            plan.displaced |= set(among(table, overlap.holders, overlap.different)["position"])
+            if mode == "replace" and "day" not in table.identity:
+                plan.touches |= {Touch(table.name, day) for day in overlap.displaced_days()}
+        for effect, part in overlap.sections(mode):
+            plan.add(table.name, effect, part)
+    return plan
+
+
+def same_file(view: View, sha256: str, offers: Sequence[Offer]) -> int | None:
+    """The position of a delivery, not withdrawn, of these bytes for these sources and days."""
+    database = view.shelf.log.database
+    spans = {(offer.table.name, *span) for offer in offers for span in offer.spans}
+    where, values = "subject = ? AND day = ? AND source = ?", [DELIVERY, str(ALWAYS), sha256]
+    if spans:
+        # Empty files of many days and funds are the same bytes: look only at this one's.
+        table, source, day = min(spans)
+        where += f" AND position IN (SELECT origin FROM catalogue WHERE {where})"
+        values += [table, str(day), source]
+    for twin in select_entries(database, where, *values):
+        if twin.position in view.outline.withdrawn:
+            continue
+        present = view.outline.reread.get(twin.position, twin.position)
+        entries = select_entries(database, "position = ? AND effect <> ?", present, TOUCH)
+        if {(e.subject, e.source, e.day) for e in entries if e.subject[0] != "@"} == spans:
+            return twin.position
+    return None
+
+
+def outcome_of(sections: Sequence[Section]) -> Outcome:
+    effects = {section.effect for section in sections}
+    if "replace" in effects:
+        return "replaced"
+    if "add" in effects:
+        return "added"
+    return "unchanged" if effects == {"repeat"} else "stored"
+
+
+def receipt_for(
+    view: View, position: int, sections: Sequence[Section], displaced: set[int]
+) -> Receipt:
+    outcome = outcome_of(sections)
+    spans = [span for section in sections for span in section.spans]
+    repeats = [span for s in sections if s.effect == "repeat" for span in s.spans]
+    notes = []
+    if displaced:
+        verb = "supersedes rows of" if outcome == "replaced" else "adds to"
+        notes.append(f"{verb} {name_files(view, displaced)}")
+    if repeats:
+        earlier = name_files(view, {origin for span in repeats for origin in span.repeats})
+        count = sum(span.rows for span in repeats)
+        what = "the same rows" if outcome == "unchanged" else f"{_rows(count)} the same"
+        notes.append(f"{what} as in {earlier}, counted once")
+    days = tuple(sorted({span.day for span in spans}))
+    return Receipt(position, outcome, sum(s.rows for s in spans), days, "; ".join(notes) or None)
+
+
+def name_files(view: View, positions: set[int]) -> str:
+    shown = sorted(positions)[:3]
+    stamps = view.shelf.stamps(shown)
+    names = ", ".join(f"{stamps[position].file} (position {position})" for position in shown)
+    return names + (f" and {len(positions) - 3} more" if len(positions) > 3 else "")
+
+
+def _conflict(view: View, path: str, overlap: Overlap) -> Conflict:
+    table, ours, theirs = overlap.offer.table, overlap.only_offered, overlap.only_stored
+    unit = (theirs if ours.is_empty() else ours).head(1).select(table.identity)
+    stored = name_files(view, set(among(table, overlap.holders, unit)["position"]))
+    others = overlap.different.height - 1
+    lines = [
+        f"{path} differs from {stored}, already stored as {table.name} for "
+        + describe({k: v for k, v in unit.row(0, named=True).items() if v != ALWAYS})
+        + (f" (and for {others:,} more)" if others else "")
+        + f": {_rows(ours.height)} only in this file, {_rows(theirs.height)} only in the store."
+    ]
+    shown = [name for name in content_columns(table) if name not in table.identity]
+    for side, rows in (("This file", ours), ("Stored", theirs)):
+        for row in among(table, rows, unit).head(1).iter_rows(named=True):
+            lines.append(f"  {side}, row {row['row']}: {describe({n: row[n] for n in shown})}")
+    if table.unique:
+        lines.append(
+            "To supersede the stored rows, ingest it with --replace and --reason. "
+            "--add does not apply: each of these rows has a key of its own."
+        )
+    else:
+        lines.append(
+            "Ingest it with --replace if it supersedes the stored rows, "
+            "or with --add if it supplements them; either needs --reason."
+        )
+    return Conflict("\n".join(lines))
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"

@@ -1,0 +1,45 @@
+"""What can be wrong with the store itself."""
+
+from settlement.domain.errors import NotFound, Refused
+
+
+class NoStore(NotFound):
+    def __init__(self, location: str) -> None:
+        super().__init__(
+            f"There is no store at {location}. Name one with --store or SETTLE_STORE, "
+            "or begin one with `settle ingest`."
+        )
+
+
+class Unavailable(Refused):
+    """The database failed or refused. The same command may succeed later."""
+
+
+class Busy(Unavailable):
+    def __init__(self, location: str) -> None:
+        super().__init__(
+            f"The store {location} is locked: another command has been using it for too long. "
+            "Nothing was stored. Try again when that command has finished."
+        )
+
+
+class Full(Unavailable):
+    def __init__(self, location: str) -> None:
+        super().__init__(
+            f"The disk that holds {location} is full. Nothing was stored. "
+            "Free some space, and run the command again."
+        )
+
+
+class TooNew(Refused):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"The store was written by a newer version of settle: it has {what}. Upgrade settle."
+        )
+
+
+class Damaged(Refused):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"The store is damaged: {what}. Run `settle verify`, and restore it from a backup."
+        )

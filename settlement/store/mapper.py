@@ -1,0 +1,116 @@
+"""Events as bytes: one line of JSON, then any binary fields as they are."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any, cast
+from uuid import UUID
+
+from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+from pydantic_core import to_json, to_jsonable_python
+
+from settlement.domain.events import Decision, decision_types
+from settlement.store.errors import Damaged, TooNew
+from settlement.store.events import LOG_EVENTS, LogEvent
+
+Event = LogEvent | Decision
+Path = list[str | int]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An event's bytes and their digest, which can be made before the writer's lock is taken."""
+
+    topic: str
+    state: bytes
+    digest: str
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An event at its place in a stream: what the eventsourcing application saves and gets."""
+
+    originator_id: UUID
+    originator_version: int
+    event: Event | Packed
+
+
+class EventMapper(Mapper[UUID]):
+    def __init__(self) -> None:
+        super().__init__(JSONTranscoder())
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[UUID]) -> StoredEvent:
+        placed = cast(Placed, domain_event)
+        packed = pack(placed.event)
+        return StoredEvent(
+            placed.originator_id, placed.originator_version, packed.topic, packed.state
+        )
+
+    def to_domain_event(self, stored_event: StoredEvent) -> Placed:
+        event = unpack(stored_event.topic, stored_event.state)
+        return Placed(
+            cast(UUID, stored_event.originator_id), stored_event.originator_version, event
+        )
+
+
+def digest_of(state: bytes) -> str:
+    return hashlib.sha256(state).hexdigest()
+
+
+def pack(event: Event | Packed) -> Packed:
+    if isinstance(event, Packed):
+        return event
+    blobs: list[tuple[Path, bytes]] = []
+    fields = event.model_dump()
+    header = {"version": event.VERSION, "fields": _lift_bytes(fields, [], blobs)}
+    if blobs:
+        header["binary"] = [{"at": path, "size": len(blob)} for path, blob in blobs]
+    state = b"".join([to_json(header), b"\n", *(blob for _, blob in blobs)])
+    return Packed(event.TOPIC, state, digest_of(state))
+
+
+def unpack(topic: str, state: bytes) -> Event:
+    kind = LOG_EVENTS.get(topic) or decision_types().get(topic)
+    if kind is None:
+        raise TooNew(f"an event of the kind {topic!r}")
+    try:
+        version, fields = _split(state)
+        if version > kind.VERSION:
+            raise TooNew(f"version {version} of the event {topic!r}")
+        for old in range(version, kind.VERSION):
+            fields = kind.upcast(old, fields)
+        if unknown := sorted(set(fields) - set(kind.model_fields)):
+            raise TooNew(f"the field {unknown[0]!r} in the event {topic!r}")
+        return kind.model_validate(fields)
+    except (ValueError, LookupError, TypeError) as error:
+        raise Damaged(f"an event of the kind {topic!r} cannot be read") from error
+
+
+def _lift_bytes(value: Any, path: Path, blobs: list[tuple[Path, bytes]]) -> Any:
+    """The value with null for each `bytes` in it. Those go to `blobs`, with their paths."""
+    if isinstance(value, bytes):
+        blobs.append((path, value))
+        return None
+    if isinstance(value, dict):
+        keys = to_jsonable_python(dict.fromkeys(value))
+        return {
+            key: _lift_bytes(each, [*path, key], blobs)
+            for key, each in zip(keys, value.values(), strict=True)
+        }
+    if isinstance(value, list | tuple):
+        return [_lift_bytes(each, [*path, n], blobs) for n, each in enumerate(value)]
+    return value
+
+
+def _split(state: bytes) -> tuple[int, dict[str, Any]]:
+    start = state.index(b"\n") + 1
+    header = json.loads(state[:start])
+    for blob in header.get("binary", ()):
+        *way, last = blob["at"]
+        holder = header["fields"]
+        for step in way:
+            holder = holder[step]
+        holder[last] = state[start : start + blob["size"]]
+        start += blob["size"]
+    return header["version"], header["fields"]

@@ -1,0 +1,194 @@
+"""The store: everything that the desk may do with the log."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from datetime import datetime
+from typing import Self
+
+from settlement.domain.errors import NotFound, Refused
+from settlement.domain.events import Actor, Decision
+from settlement.domain.facts import Facts
+from settlement.domain.tables.standing import SHIPPED, TERMS
+from settlement.domain.terms_file import as_rows, shipped_entries, shipped_text
+from settlement.feeds.registry import Feed, Incoming, Part, Reading
+from settlement.store.catalogue import time_text
+from settlement.store.delivery import (
+    Receipt,
+    name_files,
+    outcome_of,
+    plan_for,
+    receipt_for,
+    same_file,
+)
+from settlement.store.events import FileDelivered, FileRead, Mode, delivery_stream
+from settlement.store.log import LOCK_SECONDS, Log
+from settlement.store.offers import offers_of
+from settlement.store.originals import Original, prepare_original
+from settlement.store.outline import Outline
+from settlement.store.overlap import among
+from settlement.store.shelf import Shelf
+from settlement.store.view import View
+
+__all__ = ["Mode", "Receipt", "Store", "prepare_original"]
+
+Check = Callable[[Facts], None]
+"""Runs under the writer's lock, on the facts at the head, and may raise `Refused`."""
+
+_SHIPPED_FEED = Feed(SHIPPED, "内置条款", lambda _: False, lambda _: Reading(()))
+
+
+class Store:
+    """One store may be used by several threads, and one log by several processes."""
+
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self._shelf = Shelf(log)
+        self._latest = View(self._shelf, Outline())
+        self._earlier = self._latest
+        self._shipped = False
+
+    @classmethod
+    def open(
+        cls, location: str, *, create: bool = False, lock_timeout: float = LOCK_SECONDS
+    ) -> Self:
+        """`location` is a SQLite file's path, or a postgresql:// URL."""
+        return cls(Log.open(str(location), create=create, lock_timeout=lock_timeout))
+
+    def close(self) -> None:
+        self.log.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def location(self) -> str:
+        """Without any password."""
+        return self.log.database.location
+
+    @property
+    def id(self) -> str:
+        return self.log.id
+
+    def head(self) -> int:
+        return self.log.head()
+
+    def facts(self, position: int | None = None) -> View:
+        latest, earlier = self._latest, self._earlier
+        if position is None or not 0 <= position <= latest.position:
+            head = self.head()
+            if position is not None and not 0 <= position <= head:
+                raise NotFound(f"There is no position {position}: the log ends at {head}.")
+            position = head if position is None else position
+        if position >= latest.position:
+            self._latest = view = self._advance(latest, position)
+        else:
+            start = earlier if earlier.position <= position else View(self._shelf, Outline())
+            self._earlier = view = self._advance(start, position)
+        return view
+
+    def position_at(self, recorded: datetime) -> int:
+        """The last position recorded by that time: 0 before the log began."""
+        if recorded.utcoffset() is None:
+            raise ValueError("a recorded time needs its zone")
+        found = self.log.database.query(
+            "SELECT position FROM commits WHERE recorded_at <= ? ORDER BY recorded_at DESC LIMIT 1",
+            time_text(recorded),
+        )
+        return int(found[0][0]) if found else 0
+
+    def commit(
+        self,
+        decide: Callable[[Facts], Sequence[Decision]],
+        *,
+        actor: Actor,
+        reason: str | None = None,
+        command_id: str | None = None,
+    ) -> int | None:
+        """Decide at the head, and append before anyone else can. A command id is obeyed once."""
+        with self.log.writing():
+            if command_id and (done := self.log.position_of(command_id)):
+                return done
+            view = self.facts()
+            pending = [(decision.aggregate, decision) for decision in decide(view)]
+            if not pending:
+                return None
+            return self.log.append(view.position, pending, actor, reason, command_id)
+
+    def deliver(
+        self,
+        file: Incoming,
+        feed: Feed,
+        reading: Reading,
+        *,
+        actor: Actor,
+        mode: Mode = "new",
+        reason: str | None = None,
+        command_id: str | None = None,
+        check: Check | None = None,
+        original: Future[Original] | None = None,
+    ) -> Receipt:
+        """Store a file whole, or not at all. `original` is `prepare_original(file.content)`."""
+        if mode != "new":
+            _need_reason(reason, f"--{mode}")
+        original = original or prepare_original(file.content)
+        offers = offers_of(file.path, reading)
+        content = original.result()
+        with self.log.writing():
+            view = self.facts()
+            if command_id and (done := self.log.position_of(command_id)):
+                [before] = self.log.read(FileRead, [(delivery_stream(done), 1)])
+                return receipt_for(view, done, before.sections, set())
+            twin = same_file(view, content.sha256, offers)
+            plan = None if twin and mode != "replace" else plan_for(view, file.path, offers, mode)
+            if plan is None or (twin and outcome_of(plan.sections) == "unchanged"):
+                days = tuple(sorted({day for offer in offers for _, day in offer.spans}))
+                note = f"the same file as {name_files(view, {twin or 0})}"
+                return Receipt(None, "unchanged", sum(o.rows.height for o in offers), days, note)
+            if check:
+                check(view)
+            delivered = FileDelivered(
+                feed=feed.name,
+                feed_version=feed.version,
+                path=file.path,
+                notes=tuple(reading.notes),
+                sections=tuple(plan.sections),
+                touches=tuple(sorted(plan.touches)),
+                sha256=content.sha256,
+                size=content.size,
+                chunks=len(content.chunks),
+                fund=file.fund,
+                day=file.day,
+                confidential=feed.confidential,
+                mode=mode,
+            )
+            stream = delivery_stream(view.position + 1)
+            pending = [(stream, event) for event in (delivered, *plan.batches, *content.chunks)]
+            position = self.log.append(view.position, pending, actor, reason, command_id)
+        return receipt_for(view, position, plan.sections, plan.displaced)
+
+    def ship(self, actor: Actor) -> int | None:
+        """Pin the shipped terms that the log lacks, so that no upgrade rewrites an old day."""
+        if self._shipped:
+            return None
+        pinned = self.facts().rows(TERMS, columns=TERMS.identity, sources={SHIPPED})
+        lacking = among(TERMS, as_rows(shipped_entries()), pinned, "anti")
+        position = None
+        if not lacking.is_empty():
+            file = Incoming("shipped.toml", shipped_text().encode())
+            reading = Reading([Part(TERMS, lacking)])
+            position = self.deliver(file, _SHIPPED_FEED, reading, actor=actor).position
+        self._shipped = True
+        return position
+
+    def _advance(self, view: View, position: int) -> View:
+        if position == view.position:
+            return view
+        return View(self._shelf, view.outline.advance(self.log.database, position))
+
+
+def _need_reason(reason: str | None, what: str) -> None:
+    if not (reason and reason.strip()):
+        raise Refused(f"{what} needs --reason: the log keeps why the facts were changed.")
