@@ -104,3 +104,97 @@ EXCHANGE_TRADES: Final = Table(
         "amount": AMOUNT,
     },
 )
+
+TRADE_TOTALS: Final = Table(
+    "trade_totals",
+    "证券交易统计",
+    {
+        "market": pl.String,
+        "custody_unit": pl.String,
+        "security": pl.String,
+        "bought": AMOUNT,  # all four are unsigned, and the amounts are before fees
+        "buy_amount": AMOUNT,
+        "sold": AMOUNT,
+        "sell_amount": AMOUNT,
+    },
+)
+
+CASH_BALANCES: Final = Table(
+    "csdc_cash_balances",
+    "结算资金余额",
+    {
+        "market": pl.String,
+        "cash_account": pl.String,  # the participant's, which also stands for it in the source
+        "kind": pl.String,  # `reserve`, `gross` or `margin`, where the account's number tells
+        "balance": AMOUNT,
+        "minimum": AMOUNT,
+        "overdraft": AMOUNT,  # unsigned
+        "frozen": AMOUNT,
+        "withdrawable": AMOUNT,
+        "currency": pl.String,
+    },
+)
+
+CASH_MOVEMENTS: Final = Table(
+    "csdc_cash_movements",
+    "结算资金变动",
+    {
+        "market": pl.String,
+        "cash_account": pl.String,
+        "kind": pl.String,
+        "code": pl.String,
+        "reference": pl.String,
+        "security": pl.String,
+        "amount": AMOUNT,
+        "balance": AMOUNT,  # after this movement; Shanghai alone gives it
+        "memo": pl.String,
+        "currency": pl.String,
+    },
+)
+
+OPEN_REPOS: Final = Table(
+    "csdc_open_repos",
+    "未到期回购",
+    {
+        "market": pl.String,
+        "account": pl.String,
+        "security": pl.String,
+        "code": pl.String,
+        "is_pledged_repo": pl.Boolean,  # the file lists other unexpired business too
+        "trade_id": pl.String,
+        "side": pl.String,  # buy borrows and sell lends
+        "principal": AMOUNT,  # unsigned, in yuan
+        "rate": PRICE,  # in percent
+        "repurchase_price": PRICE,  # for 100 yuan
+        "trade_date": pl.Date,
+        "maturity_date": pl.Date,  # the maturity's clearing day; repayment is the next trading day
+    },
+)
+
+ENCUMBRANCES: Final = Table(
+    "csdc_encumbrances",
+    "质押与锁定数量",
+    {
+        "market": pl.String,
+        "account": pl.String,
+        "security": pl.String,
+        "code": pl.String,
+        "kind": pl.String,  # `pledged`, `standard_bonds` or `locked`; null for another code
+        "quantity": AMOUNT,  # a balance; bonds and standard bonds count in 张
+    },
+)
+
+BOND_FIGURES: Final = Table(
+    "csdc_bond_figures",
+    "证券结算信息",
+    {
+        "market": pl.String,
+        "security": pl.String,  # may have several rows, each with some of the figures
+        "code": pl.String,
+        "applies_on": pl.Date,
+        "conversion_ratio": PRICE,  # standard bonds for one of face value
+        "accrued_interest": PRICE,  # for 100 yuan of face value
+        "coupon_rate": PRICE,
+    },
+    starts_books=False,
+)

@@ -1,7 +1,7 @@
 """Which day's file this is. Its rows know best; its name, its folder and --date fill in."""
 
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import polars as pl
 
@@ -18,11 +18,11 @@ class Dating(NamedTuple):
 
 
 def dating(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating:
-    """Rows have `sent`, the day of the file that carries them, or `cleared_on`, or neither."""
+    """Rows may have `sent`, the day of the file that carries them; else `cleared_on`; else a day
+    that the file is `not_before`, or only `around`."""
     found = _by_sending(name, rows) or _by_clearing(file, name, rows)
     if found is None:
-        day = _without_rows(file, name)
-        return Dating(day, pl.lit(day))
+        return _by_name(file, name, rows)
     if file.day not in (None, found.day):
         raise BadFile(
             file.path,
@@ -36,17 +36,17 @@ def dating(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating:
 
 
 def _by_sending(name: Name, rows: pl.DataFrame) -> Dating | None:
-    last = _latest(rows, pl.col("sent")) if "sent" in rows else None
+    last = _latest(rows, "sent")
     return None if last is None else _one_or_several(name, rows, pl.col("sent"), last)
 
 
 def _by_clearing(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating | None:
-    cleared_on, stage = pl.col("cleared_on"), pl.col("stage")
-    last = _latest(rows, cleared_on) if "cleared_on" in rows else None
+    last = _latest(rows, "cleared_on")
     if last is None:
         return None
-    guaranteed = pl.when(stage == "cleared").then(cleared_on)
-    if _latest(rows, guaranteed) is not None:
+    stage = pl.col("stage")
+    guaranteed = pl.when(stage == "cleared").then("cleared_on")
+    if rows.select(guaranteed.is_not_null().any()).item():
         return _one_or_several(name, rows, guaranteed, last)
     # A result keeps the clearing date of its notice, and may come as late as the day it settles.
     settled = rows.select(pl.col("settle_date").filter(stage == "result").min()).item()
@@ -73,8 +73,9 @@ def _one_or_several(name: Name, rows: pl.DataFrame, own: pl.Expr, last: date) ->
     return Dating(last, own.fill_null(last), (note,))
 
 
-def _without_rows(file: Incoming, name: Name) -> date:
-    anchor = file.day or name.dated
+def _by_name(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating:
+    earliest = _latest(rows, "not_before")
+    anchor = file.day or name.dated or earliest or _latest(rows, "around")
     if anchor is None:
         raise BadFile(
             file.path,
@@ -88,9 +89,17 @@ def _without_rows(file: Incoming, name: Name) -> date:
             f"is the file of {day} by its name, but --date says {file.day}",
             advice="Give that day as --date, or check that this is the right file.",
         )
-    return day
+    if earliest is not None and day < earliest:
+        raise BadFile(
+            file.path,
+            f"cannot be the file of {day}: it holds business of {earliest}",
+            advice="Correct its name, its folder or --date.",
+        )
+    if file.day or name.dated or name.day_near(anchor):
+        return Dating(day, pl.lit(day))
+    note = f"Nothing gives its day. It is taken as {day}, the latest in its rows: check that."
+    return Dating(day, pl.lit(day), (note,))
 
 
-def _latest(rows: pl.DataFrame, days: pl.Expr) -> date | None:
-    latest: date | None = rows.select(days.max()).item()
-    return latest
+def _latest(rows: pl.DataFrame, column: str) -> date | None:
+    return cast(date | None, rows[column].max()) if column in rows else None

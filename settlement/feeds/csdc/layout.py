@@ -41,11 +41,12 @@ class Layout:
     """Further fields without which it is refused. Any other may be absent."""
     fields: Columns
     shape: Shape
-    """Adds the table's columns to the fields, and `participant`, `sent` and `cleared_on`."""
+    """Adds the table's columns to the fields, and what the file has of `participant`, the dates
+    that `dating` reads, and `left_out` for records that are no facts."""
     prefix: str = ""
     """What every field's name begins with in the file, and is left out here."""
-    filled: Callable[[], Mapping[str, pl.Expr]] = dict
-    """Fields that may not be blank, each with the rows of which that is so."""
+    filled: str | Mapping[str, pl.Expr] = ""
+    """Fields that may not be blank, in any row or in the rows given for each."""
     doubts: Mapping[str, str] = field(default_factory=dict)
     """Boolean columns that `shape` adds, and what to tell a person about the rows they mark."""
     batches: Batches | None = None
@@ -75,17 +76,13 @@ class Layout:
         name = Name.of(file.path, self.kind)
         day, day_of_rows, notes = dating(file, name, rows)
         kind = self.kind + self._batch(name, rows)
-        source = _source(kind, name, rows)
-        return Reading(
-            [
-                Part(
-                    self.table,
-                    self.table.conform(rows.with_columns(day=day_of_rows, source=source)),
-                    [(f"{kind}/{name.participant or ''}", day)] if rows.is_empty() else [],
-                )
-            ],
-            [*notes, *self._doubts(rows)],
-        )
+        rows = rows.with_columns(day=day_of_rows, source=_source(kind, name, rows))
+        covered = [(f"{kind}/{name.participant or ''}", day)] if rows.is_empty() else []
+        notes = (*notes, *self._doubts(rows))
+        if "left_out" in rows and rows["left_out"].any():
+            covered = rows.select("source", "day").unique(maintain_order=True).rows()
+            rows = rows.filter(~pl.col("left_out"))
+        return Reading([Part(self.table, self.table.conform(rows), covered)], notes)
 
     def _in_file(self, names: str) -> list[str]:
         return [self.prefix + name for name in names.split()]
@@ -99,7 +96,10 @@ class Layout:
             yield self.shape(records.lazy()).drop(*self.fields).collect()
 
     def _refuse_blanks(self, dbf: Dbf, records: pl.DataFrame) -> None:
-        for name, where in self.filled().items():
+        filled = self.filled
+        if isinstance(filled, str):
+            filled = dict.fromkeys(filled.split(), pl.lit(True))
+        for name, where in filled.items():
             if records[name].has_nulls():
                 blanks = records.filter(where & pl.col(name).is_null())
                 if not blanks.is_empty():

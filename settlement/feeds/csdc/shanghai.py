@@ -43,6 +43,11 @@ def mode() -> pl.Expr:
     return word(is_one_of("JSFS", "002"), "gross", "net")
 
 
+def objected() -> pl.Expr:
+    """CSDC has something to say about the row, which need not mean that nothing moved."""
+    return pl.col("JGDM").fill_null("0000") != "0000"
+
+
 def units(field: str) -> pl.Expr:
     return in_units(total(field), is_one_of("ZQLB", "GZ"))
 
@@ -54,7 +59,7 @@ def _is_no_holding(code: str) -> pl.Expr:
 def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
     amount, fees, paid = pl.col("amount"), pl.col("fees"), total("SJSF")
     is_repo, failed = pl.col("is_repo"), pl.col("failed")
-    is_result, objected = pl.col("stage") == "result", pl.col("JGDM").fill_null("0000") != "0000"
+    is_result = pl.col("stage") == "result"
     moved = (paid != ZERO) | ((total("SL") != ZERO) & (amount == ZERO))
     due = pl.when(is_one_of("MMBZ", "S")).then(-total("CJSL").abs()).otherwise(total("CJSL"))
     change = pl.when(failed).then(either(total("SL"), due)).otherwise(total("SL"))
@@ -68,7 +73,7 @@ def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
             is_repo=is_one_of("YWLX", *REPO) | is_one_of("ZQDM1", "204*"),
         )
         .with_columns(
-            failed=is_result & objected & ~moved,
+            failed=is_result & objected() & ~moved,
             is_bond=is_one_of("ZQLB", "GZ") & ~is_repo,
         )
         .with_columns(
@@ -101,7 +106,7 @@ def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
             net=pl.when(failed).then(amount + fees).otherwise(paid),
             currency=currency("BZ"),
             uneven=~failed & (paid != amount + fees),
-            moved_anyway=is_result & objected & moved,
+            moved_anyway=is_result & objected() & moved,
         )
     )
 
@@ -124,7 +129,7 @@ Layout(
         prices="JG1 JG2",
     ),
     shape=_clearing,
-    filled=lambda: {
+    filled={
         "SJSF": (total("QSJE") != ZERO) & (stage() != "memo"),
         "JSRQ": (total("SJSF") != ZERO) & (stage() == "cleared"),
     },
@@ -157,7 +162,7 @@ Layout(
     needs="ZQLB QYLB",
     fields=fields(text="QSBH ZQZH ZQDM ZQLB QYLB", dates="JZRQ", amounts="YE1 YE2"),
     shape=_holdings,
-    filled=lambda: dict.fromkeys(("ZQZH", "ZQDM", "YE1"), pl.lit(True)),
+    filled="ZQZH ZQDM YE1",
 ).register()
 
 
@@ -182,7 +187,7 @@ Layout(
     needs="BDLX ZQLB QYLB",
     fields=fields(text="QSBH ZQZH ZQDM ZQLB QYLB BDLX", dates="BDRQ", amounts="BDSL"),
     shape=_movements,
-    filled=lambda: dict.fromkeys(("ZQZH", "ZQDM", "BDSL"), pl.lit(True)),
+    filled="ZQZH ZQDM BDSL",
 ).register()
 
 
@@ -208,5 +213,5 @@ Layout(
     needs="JLLX JSFS QSRQ JSRQ SJSF",
     fields=fields(text="JLLX JSFS QSBH QSBZ BZ", dates="QSRQ JSRQ", amounts="SJSF"),
     shape=_summary,
-    filled=lambda: {"SJSF": pl.lit(True)},
+    filled="SJSF",
 ).register()

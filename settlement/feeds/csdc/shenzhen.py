@@ -63,10 +63,21 @@ def stage() -> pl.Expr:
     return word(is_one_of("JSFS", *GROSS), "notice", "cleared")
 
 
+def failed() -> pl.Expr:
+    return is_one_of("JSBZ", "N")
+
+
+def result_stage(repeated: pl.Expr) -> pl.Expr:
+    """Of a result file's row. Guaranteed business that it repeats was booked when it cleared."""
+    is_memo = is_one_of("SJLX", "02") | (repeated & is_one_of("JSFS", "A"))
+    is_result = is_one_of("JSFS", *GROSS) | failed()
+    return pl.when(is_memo).then(pl.lit("memo")).otherwise(word(is_result, "result", "cleared"))
+
+
 def _business(dialect: Dialect, records: pl.LazyFrame) -> pl.LazyFrame:
     """What clearing and results share, given `stage`, `settled` and the signed `change`."""
     amount, fees, paid = pl.col("amount"), pl.col("fees"), total("SFJE")
-    is_repo, failed = pl.col("is_repo"), pl.col("settled").eq_missing(False)
+    is_repo, unsettled = pl.col("is_repo"), pl.col("settled").eq_missing(False)
     signed = either(total("QSSL"), either(pl.col("change"), total("CJSL")))
     # The borrower is paid at the start, and pays at maturity.
     borrowed = pl.when(is_one_of("YWLB", "HGDQ")).then(-amount).otherwise(amount)
@@ -98,9 +109,9 @@ def _business(dialect: Dialect, records: pl.LazyFrame) -> pl.LazyFrame:
         price="QSJG",
         clean_price="CJJG",
         stamp_duty=total("YHS"),
-        net=pl.when(failed).then(either(paid, amount + fees)).otherwise(paid),
+        net=pl.when(unsettled).then(either(paid, amount + fees)).otherwise(paid),
         currency=currency("HBDH"),
-        uneven=~failed & (paid != amount + fees) & (pl.col("stage") != "memo"),
+        uneven=~unsettled & (paid != amount + fees) & (pl.col("stage") != "memo"),
     )
 
 
@@ -115,15 +126,13 @@ def _clearing(dialect: Dialect, records: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _results(dialect: Dialect, records: pl.LazyFrame) -> pl.LazyFrame:
-    failed = is_one_of("JSBZ", "N")
     traded = pl.col(dialect.trade_id).is_not_null() & ~is_one_of("YWLB", "QP*", "20")
-    repeated = (is_one_of("YWLB", *IN_CLEARING_FILE) | traded) & is_one_of("JSFS", "A")
+    stage = result_stage(repeated=is_one_of("YWLB", *IN_CLEARING_FILE) | traded)
     staged = records.with_columns(
-        stage=pl.when(is_one_of("SJLX", "02") | repeated)
-        .then(pl.lit("memo"))
-        .otherwise(word(is_one_of("JSFS", *GROSS) | failed, "result", "cleared")),
-        change=pl.when(failed).then(total("QSSL")).otherwise(total("JSSL")),
-    ).with_columns(settled=pl.when(pl.col("stage") == "result").then(~failed))
+        stage=stage,
+        settled=pl.when(stage == "result").then(~failed()),
+        change=pl.when(failed()).then(total("QSSL")).otherwise(total("JSSL")),
+    )
     return _business(dialect, staged)
 
 
@@ -163,7 +172,7 @@ def _register(dialect: Dialect, batches: Batches | None) -> None:
         Layout,
         table=CLEARING,
         marks=f"{dialect.account} YWLB",
-        filled=lambda: {
+        filled={
             "SFJE": total("QSBJ ZJJE") != ZERO,
             "JSRQ": (total("SFJE") != ZERO) & is_one_of("JSFS", "A"),
         },
@@ -196,7 +205,7 @@ def _register(dialect: Dialect, batches: Batches | None) -> None:
         needs="ZYGS",
         fields=fields(text=f"{dialect.account} ZQDM", dates="FSRQ", amounts="ZYGS"),
         shape=partial(_holdings, dialect),
-        filled=lambda: dict.fromkeys((dialect.account, "ZQDM", "ZYGS"), pl.lit(True)),
+        filled=f"{dialect.account} ZQDM ZYGS",
     ).register()
 
 
@@ -204,18 +213,21 @@ _register(SHENZHEN, Batches(("0", "1", "2"), "1", _batch))
 _register(BEIJING, None)
 
 
-def _summary(records: pl.LazyFrame) -> pl.LazyFrame:
+def summary(records: pl.LazyFrame) -> pl.LazyFrame:
     return records.with_columns(
         participant="JSZH",
         sent="FSRQ",
         cleared_on="QSRQ",
-        market=pl.lit("SZ"),
         stage=stage(),
         mode=mode(),
         code="YWLB",
         settle_date=pl.coalesce("JSRQ", "QSRQ"),
-        net="SFJE",
-        currency=account_currency("ZJZH"),
+    )
+
+
+def _summary(records: pl.LazyFrame) -> pl.LazyFrame:
+    return summary(records).with_columns(
+        market=pl.lit("SZ"), net="SFJE", currency=account_currency("ZJZH")
     )
 
 
@@ -233,6 +245,6 @@ Layout(
     needs="JSFS QSRQ JSRQ SFJE",
     fields=fields(text="JSZH ZJZH YWLB JSFS", dates="QSRQ JSRQ FSRQ", amounts="SFJE"),
     shape=_summary,
-    filled=lambda: {"SFJE": pl.lit(True)},
+    filled="SFJE",
     batches=Batches(("0", "1", "2"), "1", lambda rows: "1"),
 ).register()
