@@ -4,10 +4,9 @@ from typing import Final
 
 from settlement.domain.errors import BadFile
 from settlement.feeds.registry import Incoming
+from settlement.feeds.tabular.encoding import decoded, opening
 
 MAX_BYTES: Final = 256 * 2**20
-
-_UTF16_MARKS: Final = (b"\xff\xfe", b"\xfe\xff")
 
 
 def opening_text(file: Incoming) -> str:
@@ -20,25 +19,16 @@ def text_of(file: Incoming) -> str:
     if len(file.content) > MAX_BYTES:
         cause = f"is over {MAX_BYTES // 2**20} MiB, far more than any such file"
         raise BadFile(file.path, cause, advice="Send it in smaller parts.")
-    return _decoded(file.content)
+    try:
+        return _plain(decoded(file.path, file.content))
+    except BadFile:
+        # Every figure is ASCII, so a Western bank's accents or a cut character spoil only a name.
+        return _plain(file.content.decode("latin-1"))
 
 
 def _opening(file: Incoming) -> str:
-    return _decoded(file.content[:8192])
+    return _plain(opening(file.content, 8192))
 
 
-def _decoded(content: bytes) -> str:
-    text = _in_any_encoding(content).removeprefix("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _in_any_encoding(content: bytes) -> str:
-    if content.startswith(_UTF16_MARKS):
-        return content.decode("utf-16", "replace")
-    for encoding in ("utf-8", "gb18030"):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    # Every figure is ASCII, so a Western bank's accents or a cut character spoil only a name.
-    return content.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+def _plain(text: str) -> str:
+    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
