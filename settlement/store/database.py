@@ -39,6 +39,8 @@ APPEND_ONLY: Final = "the log is append-only"
 class Database(Protocol):
     location: str
     """Safe to print."""
+    address: str
+    """The same for two names of one store, as far as can be told."""
 
     @property
     def recorder(self) -> ApplicationRecorder: ...
@@ -64,6 +66,10 @@ class Database(Protocol):
 
     def create(self, index: Rows) -> None:
         """The tables, their guards and these first rows: all or nothing."""
+        ...
+
+    def unguarded(self) -> list[str]:
+        """The tables whose append-only guard has been dropped or switched off."""
         ...
 
     def now(self) -> datetime: ...

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import Conflict
+from settlement.feeds.registry import Feed, Reading
 from settlement.store.batches import Batched
 from settlement.store.catalogue import DELIVERY, TOUCH, select_entries
-from settlement.store.events import Effect, Mode, Section, Touch
+from settlement.store.events import Effect, FileRead, Mode, Section, Touch, delivery_stream
+from settlement.store.log import Pending
 from settlement.store.mapper import Packed
 from settlement.store.offers import Offer, content_columns, describe
 from settlement.store.overlap import Overlap, among, overlap_of
@@ -40,6 +42,23 @@ class Plan:
             Section(table=table, effect=effect, spans=part.spans, batches=len(part.batches))
         )
         self.batches += part.batches
+
+    def fields(self, path: str, feed: Feed, reading: Reading) -> dict[str, Any]:
+        """Those of a `FileRead`."""
+        return {
+            "feed": feed.name,
+            "feed_version": feed.version,
+            "path": path,
+            "notes": reading.notes,
+            "sections": self.sections,
+            "touches": sorted(self.touches),
+        }
+
+    def pending(
+        self, position: int, file: FileRead, chunks: Sequence[Packed] = ()
+    ) -> list[Pending]:
+        stream = delivery_stream(position)
+        return [(stream, file), *((stream, bulk) for bulk in (*self.batches, *chunks))]
 
 
 def plan_for(view: View, path: str, offers: Sequence[Offer], mode: Mode) -> Plan:
@@ -88,6 +107,11 @@ def outcome_of(sections: Sequence[Section]) -> Outcome:
     if "add" in effects:
         return "added"
     return "unchanged" if effects == {"repeat"} else "stored"
+
+
+def unchanged(offers: Sequence[Offer], note: str) -> Receipt:
+    days = tuple(sorted({day for offer in offers for _, day in offer.spans}))
+    return Receipt(None, "unchanged", sum(offer.rows.height for offer in offers), days, note)
 
 
 def receipt_for(

@@ -22,7 +22,8 @@ def stream_id(name: str) -> UUID:
     return uuid5(_NAMESPACE, name)
 
 
-COMMITS: Final = stream_id("@commits")
+COMMIT_STREAM: Final = "@commits"
+COMMITS: Final = stream_id(COMMIT_STREAM)
 
 
 def delivery_stream(position: int) -> str:
@@ -151,6 +152,8 @@ class Withdrawn(LogEvent):
     row: int | None
     touches: tuple[Touch, ...]
 
+
+BULK: Final = (RowsStored.TOPIC, OriginalStored.TOPIC)
 
 LOG_EVENTS: Final[Mapping[str, type[LogEvent]]] = {
     kind.TOPIC: kind

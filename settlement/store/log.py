@@ -99,15 +99,20 @@ class Log(Application[UUID]):
                 found[n] = StoredEvent(*places[n], topic, raw)
         return [found.get(n) for n in range(len(places))]
 
-    def read(self, kind: type[E], addresses: Sequence[Address]) -> list[E]:
+    def events_at(self, addresses: Sequence[Address]) -> list[Event]:
         events = []
         places = [(stream_id(stream), version) for stream, version in addresses]
         for (stream, version), stored in zip(addresses, self.stored(places), strict=True):
-            event = stored and cast(Placed, self.mapper.to_domain_event(stored)).event
-            if not isinstance(event, kind):
+            if stored is None:
                 raise Damaged(f"event {version} of {stream} is missing")
-            events.append(event)
+            events.append(cast(Event, cast(Placed, self.mapper.to_domain_event(stored)).event))
         return events
+
+    def read(self, kind: type[E], addresses: Sequence[Address]) -> list[E]:
+        events = self.events_at(addresses)
+        if not all(isinstance(event, kind) for event in events):
+            raise Damaged("an event is not of the kind that the catalogue says")
+        return cast(list[E], events)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -36,6 +36,7 @@ class Postgres:
         # A pool only says that it timed out. One plain connection says why.
         with self.translating(), psycopg.connect(**settings) as first:
             [(schema,)] = first.execute("SELECT coalesce(current_schema(), 'public')").fetchall()
+        self.address = f"{self.location.replace(user, '', 1)}/{schema}"
         self._datastore = PostgresDatastore(
             *("", "", "", "", ""),
             connect_timeout=CONNECT_SECONDS,
@@ -101,6 +102,13 @@ class Postgres:
             for statement in (*SCHEMA, *_guards()):
                 cursor.execute(statement)
             _copy(cursor, index)
+
+    def unguarded(self) -> list[str]:
+        guard = (
+            "SELECT 1 FROM pg_trigger WHERE tgrelid = to_regclass(?) AND tgname = 'append_only'"
+            " AND tgenabled IN ('A', 'O')"
+        )
+        return [table for table in KEYS if not self.query(guard, table)]
 
     def now(self) -> datetime:
         moment: datetime = self.query("SELECT clock_timestamp()")[0][0]

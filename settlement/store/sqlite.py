@@ -39,6 +39,7 @@ class SQLite:
                 raise NoStore(location)
             if not self._path.parent.is_dir():
                 raise Refused(f"There is no folder {self._path.parent} to hold the store. Make it.")
+        self.address = str(self._path)
         uri = f"{self._path.as_uri()}?mode={'rwc' if create else 'rw'}"
         self._datastore = SQLiteDatastore(uri)
         self._datastore.pool = _Pool(db_name=uri, max_overflow=64, pool_timeout=BUSY_SECONDS)
@@ -83,9 +84,14 @@ class SQLite:
 
     def create(self, index: Rows) -> None:
         with self.translating(), self._datastore.transaction(commit=True) as cursor:
-            for statement in (*self.recorder.create_table_statements, *SCHEMA, *_guards()):
+            guards = [guard for table in KEYS for guard in _guards(table)]
+            for statement in (*self.recorder.create_table_statements, *SCHEMA, *guards):
                 cursor.execute(statement)
             _insert(cursor, index)
+
+    def unguarded(self) -> list[str]:
+        have = {sql for (sql,) in self.query("SELECT sql FROM sqlite_master")}
+        return [table for table in KEYS if not have.issuperset(_guards(table))]
 
     def now(self) -> datetime:
         return datetime.now(UTC)
@@ -158,14 +164,13 @@ def _insert(cursor: SQLiteCursor, index: Rows) -> None:
             cursor.executemany(f"INSERT INTO {table} VALUES ({marks(len(rows[0]))})", rows)
 
 
-def _guards() -> Iterator[str]:
+def _guards(table: str) -> Iterator[str]:
     refuse = f"BEGIN SELECT RAISE(ABORT, '{APPEND_ONLY}'); END"
-    for table, keys in KEYS.items():
-        yield f"CREATE TRIGGER {table}_no_update BEFORE UPDATE ON {table} {refuse}"
-        yield f"CREATE TRIGGER {table}_no_delete BEFORE DELETE ON {table} {refuse}"
-        # INSERT OR REPLACE deletes a row without firing the trigger above.
-        taken = " OR ".join(
-            f"EXISTS (SELECT 1 FROM {table} WHERE {' AND '.join(f'{c} = NEW.{c}' for c in key)})"
-            for key in (*keys, ("rowid",))
-        )
-        yield f"CREATE TRIGGER {table}_no_replace BEFORE INSERT ON {table} WHEN {taken} {refuse}"
+    yield f"CREATE TRIGGER {table}_no_update BEFORE UPDATE ON {table} {refuse}"
+    yield f"CREATE TRIGGER {table}_no_delete BEFORE DELETE ON {table} {refuse}"
+    # INSERT OR REPLACE deletes a row without firing the trigger above.
+    taken = " OR ".join(
+        f"EXISTS (SELECT 1 FROM {table} WHERE {' AND '.join(f'{c} = NEW.{c}' for c in key)})"
+        for key in (*KEYS[table], ("rowid",))
+    )
+    yield f"CREATE TRIGGER {table}_no_replace BEFORE INSERT ON {table} WHEN {taken} {refuse}"

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 from typing import Self
+
+import polars as pl
 
 from settlement.domain.errors import NotFound, Refused
 from settlement.domain.events import Actor, Decision
@@ -11,7 +14,9 @@ from settlement.domain.facts import Facts
 from settlement.domain.tables.standing import SHIPPED, TERMS
 from settlement.domain.terms_file import as_rows, shipped_entries, shipped_text
 from settlement.feeds.registry import Feed, Incoming, Part, Reading
+from settlement.store import history
 from settlement.store.catalogue import time_text
+from settlement.store.corrections import Withdrawal, decide_withdrawal, plan_reread
 from settlement.store.delivery import (
     Receipt,
     name_files,
@@ -19,8 +24,18 @@ from settlement.store.delivery import (
     plan_for,
     receipt_for,
     same_file,
+    unchanged,
 )
-from settlement.store.events import FileDelivered, FileRead, Mode, delivery_stream
+from settlement.store.events import (
+    BULK,
+    FileDelivered,
+    FileRead,
+    FileReread,
+    LogEvent,
+    Mode,
+    delivery_stream,
+)
+from settlement.store.history import Commit, Delivery
 from settlement.store.log import LOCK_SECONDS, Log
 from settlement.store.offers import offers_of
 from settlement.store.originals import Original, prepare_original
@@ -29,7 +44,7 @@ from settlement.store.overlap import among
 from settlement.store.shelf import Shelf
 from settlement.store.view import View
 
-__all__ = ["Mode", "Receipt", "Store", "prepare_original"]
+__all__ = ["Commit", "Delivery", "Mode", "Receipt", "Store", "Withdrawal", "prepare_original"]
 
 Check = Callable[[Facts], None]
 """Runs under the writer's lock, on the facts at the head, and may raise `Refused`."""
@@ -142,20 +157,15 @@ class Store:
                 [before] = self.log.read(FileRead, [(delivery_stream(done), 1)])
                 return receipt_for(view, done, before.sections, set())
             twin = same_file(view, content.sha256, offers)
-            plan = None if twin and mode != "replace" else plan_for(view, file.path, offers, mode)
-            if plan is None or (twin and outcome_of(plan.sections) == "unchanged"):
-                days = tuple(sorted({day for offer in offers for _, day in offer.spans}))
-                note = f"the same file as {name_files(view, {twin or 0})}"
-                return Receipt(None, "unchanged", sum(o.rows.height for o in offers), days, note)
+            if twin and mode != "replace":
+                return unchanged(offers, _twin_note(view, twin))
+            plan = plan_for(view, file.path, offers, mode)
+            if twin and outcome_of(plan.sections) == "unchanged":
+                return unchanged(offers, f"the same file as {name_files(view, {twin})}")
             if check:
                 check(view)
             delivered = FileDelivered(
-                feed=feed.name,
-                feed_version=feed.version,
-                path=file.path,
-                notes=tuple(reading.notes),
-                sections=tuple(plan.sections),
-                touches=tuple(sorted(plan.touches)),
+                **plan.fields(file.path, feed, reading),
                 sha256=content.sha256,
                 size=content.size,
                 chunks=len(content.chunks),
@@ -164,10 +174,64 @@ class Store:
                 confidential=feed.confidential,
                 mode=mode,
             )
-            stream = delivery_stream(view.position + 1)
-            pending = [(stream, event) for event in (delivered, *plan.batches, *content.chunks)]
+            pending = plan.pending(view.position + 1, delivered, content.chunks)
             position = self.log.append(view.position, pending, actor, reason, command_id)
         return receipt_for(view, position, plan.sections, plan.displaced)
+
+    def reread(
+        self,
+        position: int,
+        feed: Feed,
+        reading: Reading,
+        *,
+        actor: Actor,
+        reason: str | None = None,
+        command_id: str | None = None,
+        check: Check | None = None,
+    ) -> Receipt:
+        """Supersede a file's rows with a new reading of its `original`.
+
+        Later files that replaced it still do, and its withdrawn rows stay withdrawn.
+        """
+        file = self.delivery(position)
+        offers = offers_of(file.path, reading)
+        with self.log.writing():
+            view = self.facts()
+            done = self.log.position_of(command_id) if command_id else None
+            if done is None:
+                plan = plan_reread(view, file.origin, offers)
+                if plan is None:
+                    return unchanged(offers, "read again, it has the same rows")
+                if check:
+                    check(view)
+                event = FileReread(**plan.fields(file.path, feed, reading), delivery=file.origin)
+                pending = plan.pending(view.position + 1, event)
+                done = self.log.append(view.position, pending, actor, reason, command_id)
+        note = f"supersedes the rows first read from {name_files(view, {file.origin})}"
+        return replace(unchanged(offers, note), position=done, outcome="replaced")
+
+    def withdraw(
+        self,
+        position: int,
+        *,
+        row: int | None = None,
+        actor: Actor,
+        reason: str | None,
+        command_id: str | None = None,
+        check: Check | None = None,
+    ) -> Withdrawal:
+        """Take a file, one of its rows, or a decision out of force. It all stays in the log."""
+        _need_reason(reason, "A withdrawal")
+        with self.log.writing():
+            view, note = self.facts(), None
+            done = self.log.position_of(command_id) if command_id else None
+            if done is None:
+                event, note = decide_withdrawal(view, position, row)
+                if check:
+                    check(view)
+                pending = [(f"@withdrawals/{event.origin}", event)]
+                done = self.log.append(view.position, pending, actor, reason, command_id)
+        return Withdrawal(done, self.commits(done, done)[0].days, note)
 
     def ship(self, actor: Actor) -> int | None:
         """Pin the shipped terms that the log lacks, so that no upgrade rewrites an old day."""
@@ -183,10 +247,50 @@ class Store:
         self._shipped = True
         return position
 
+    def commits(self, first: int = 1, last: int | None = None) -> list[Commit]:
+        view = self.facts()
+        return history.commits(view, first, view.position if last is None else last)
+
+    def events(self, position: int) -> list[Decision | LogEvent]:
+        """A commit's events, but for those that only carry a file's bytes and rows."""
+        self.facts(position)
+        listed = [each for commit in self.commits(position, position) for each in commit.events]
+        wanted = [(each.stream, each.version) for each in listed if each.topic not in BULK]
+        return self.log.events_at(wanted)
+
+    def deliveries(
+        self, position: int | None = None, first: date | None = None, last: date | None = None
+    ) -> list[Delivery]:
+        """Every file up to the position, or those that speak for a day from first to last."""
+        view = self.facts(position)
+        return history.deliveries(view, history.delivery_positions(view, first, last))
+
+    def delivery(self, position: int, as_of: int | None = None) -> Delivery:
+        """The file that a row's `position` names."""
+        view = self.facts(as_of)
+        history.origin_of(view, position)
+        return history.deliveries(view, [position])[0]
+
+    def original(self, position: int) -> bytes:
+        """The file byte for byte, checked against its digest."""
+        return history.original(self.facts(), position)
+
+    def stored_rows(self, position: int) -> dict[str, pl.DataFrame]:
+        """All the file's rows, in force or not, by table."""
+        return history.stored_rows(self.facts(), position)
+
     def _advance(self, view: View, position: int) -> View:
         if position == view.position:
             return view
         return View(self._shelf, view.outline.advance(self.log.database, position))
+
+
+def _twin_note(view: View, twin: int) -> str:
+    note = f"the same file as {name_files(view, {twin})}"
+    [file] = history.deliveries(view, [view.outline.reread.get(twin, twin)])
+    if file.state in ("superseded", "withdrawn"):
+        return f"{note}, which is no longer in force; --replace would bring it back"
+    return note
 
 
 def _need_reason(reason: str | None, what: str) -> None:
