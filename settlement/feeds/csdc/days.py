@@ -18,8 +18,11 @@ class Dating(NamedTuple):
 
 
 def dating(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating:
-    """Rows may have `sent`, the day of the file that carries them; else `cleared_on`; else a day
-    that the file is `not_before`, or only `around`."""
+    """Uses the surest of these columns that the rows have.
+
+    `sent` is the day of the file that carries a row, and `cleared_on` the day it was cleared.
+    `not_before` and `around` only place the file in time, and give its name a year.
+    """
     found = _by_sending(name, rows) or _by_clearing(file, name, rows)
     if found is None:
         return _by_name(file, name, rows)
@@ -46,8 +49,8 @@ def _by_clearing(file: Incoming, name: Name, rows: pl.DataFrame) -> Dating | Non
         return None
     stage = pl.col("stage")
     guaranteed = pl.when(stage == "cleared").then("cleared_on")
-    if rows.select(guaranteed.is_not_null().any()).item():
-        return _one_or_several(name, rows, guaranteed, last)
+    if last_guaranteed := rows.select(guaranteed.max()).item():
+        return _one_or_several(name, rows, guaranteed, last_guaranteed)
     # A result keeps the clearing date of its notice, and may come as late as the day it settles.
     settled = rows.select(pl.col("settle_date").filter(stage == "result").min()).item()
     if settled is None or settled <= last:

@@ -11,7 +11,7 @@ from settlement.domain.facts import Table
 from settlement.domain.frames import Columns
 from settlement.feeds.csdc.days import dating
 from settlement.feeds.csdc.names import Name, is_named_as
-from settlement.feeds.dbf import Dbf, open_dbf
+from settlement.feeds.dbf import ASK_AGAIN, Dbf, open_dbf
 from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 
 RANK: Final = 10
@@ -63,16 +63,14 @@ class Layout:
                 file.path,
                 f"is named as a {self.kind} file, but its {len(file.content):,} bytes "
                 "do not begin with a whole DBF header",
-                advice="Wait until it has arrived whole, or ask for it again.",
+                advice=ASK_AGAIN,
             )
         return dbf is not None and dbf.has(*self._in_file(self.marks))
 
     def read(self, file: Incoming) -> Reading:
         dbf = file.view(open_dbf)
         assert dbf is not None
-        rows = pl.concat(self._slices(dbf), rechunk=False)
-        if self.across_rows:
-            rows = self.across_rows(rows)
+        rows = self._rows(dbf)
         name = Name.of(file.path, self.kind)
         day, day_of_rows, notes = dating(file, name, rows)
         kind = self.kind + self._batch(name, rows)
@@ -87,13 +85,17 @@ class Layout:
     def _in_file(self, names: str) -> list[str]:
         return [self.prefix + name for name in names.split()]
 
-    def _slices(self, dbf: Dbf) -> Iterator[pl.DataFrame]:
+    def _rows(self, dbf: Dbf) -> pl.DataFrame:
         if missing := [name for name in self._in_file(self.needs) if not dbf.has(name)]:
             raise BadFile(dbf.path, f"is a {self.kind} file without {', '.join(missing)}")
-        for records in dbf.slices({self.prefix + name: t for name, t in self.fields.items()}):
+
+        def shaped(records: pl.DataFrame) -> pl.DataFrame:
             records.columns = ["row", *self.fields]
             self._refuse_blanks(dbf, records)
-            yield self.shape(records.lazy()).drop(*self.fields).collect()
+            return self.shape(records.lazy()).drop(*self.fields).collect()
+
+        rows = dbf.read({self.prefix + name: t for name, t in self.fields.items()}, then=shaped)
+        return self.across_rows(rows) if self.across_rows else rows
 
     def _refuse_blanks(self, dbf: Dbf, records: pl.DataFrame) -> None:
         filled = self.filled

@@ -56,6 +56,10 @@ def _is_no_holding(code: str) -> pl.Expr:
     return pl.col("QYLB").is_not_null() | pl.col(code).is_null() | is_one_of(code, *NOT_SECURITIES)
 
 
+def _holding_stays() -> pl.Expr:
+    return _is_no_holding("ZQDM1") | is_one_of("YWLX", *REPO, *PLEDGES)
+
+
 def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
     amount, fees, paid = pl.col("amount"), pl.col("fees"), total("SJSF")
     is_repo, failed = pl.col("is_repo"), pl.col("failed")
@@ -64,7 +68,6 @@ def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
     due = pl.when(is_one_of("MMBZ", "S")).then(-total("CJSL").abs()).otherwise(total("CJSL"))
     change = pl.when(failed).then(either(total("SL"), due)).otherwise(total("SL"))
     size = either(total("CJSL"), total("SL")).abs()
-    stays = _is_no_holding("ZQDM1") | is_repo | is_one_of("YWLX", *PLEDGES)
     return (
         records.with_columns(
             stage=stage(),
@@ -97,7 +100,7 @@ def _clearing(records: pl.LazyFrame) -> pl.LazyFrame:
                 side_by_sign(unless(pl.col("QYLB").is_not_null(), total("SL")))
             ),
             quantity=unless(
-                stays | (pl.col("stage") == "memo"), in_units(change, pl.col("is_bond"))
+                _holding_stays() | (pl.col("stage") == "memo"), in_units(change, pl.col("is_bond"))
             ),
             traded=in_units(size, pl.col("is_bond")),
             price="JG1",
@@ -131,6 +134,7 @@ Layout(
     shape=_clearing,
     filled={
         "SJSF": (total("QSJE") != ZERO) & (stage() != "memo"),
+        "SL": (total("CJSL") != ZERO) & (total("SJSF") != ZERO) & ~_holding_stays(),
         "JSRQ": (total("SJSF") != ZERO) & (stage() == "cleared"),
     },
     doubts={

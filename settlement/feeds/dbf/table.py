@@ -1,7 +1,8 @@
 """A DBF's header, and the checks that the records behind it are all there."""
 
 import struct
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Final
 
@@ -9,24 +10,18 @@ import polars as pl
 
 from settlement.domain.errors import BadFile
 from settlement.domain.frames import Columns
+from settlement.feeds.dbf.records import ASK_AGAIN, Records
+from settlement.feeds.dbf.values import Field
 from settlement.feeds.registry import Incoming
 
-SLICE_ROWS: Final = 131_072
+SLICE_ROWS: Final = 65_536
 
+_MOST_THREADS: Final = 4
 _VERSIONS: Final = b"\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 _BLOCK: Final = 32  # the header's first part, and each field's description
 _END_OF_FIELDS: Final = b"\r\0"
 _END_OF_FILE: Final = b"\x1a\0\r\n "
 _PRINTED_TYPES: Final = "CNFDL"
-_ASK_AGAIN: Final = "Wait until it has arrived whole, or ask for it again."
-
-
-@dataclass(frozen=True)
-class Field:
-    name: str
-    type: str
-    start: int
-    width: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +40,33 @@ class Dbf:
         return all(name in self.fields for name in names)
 
     def read(
-        self, columns: Columns, *, deleted: bool = False, blank: Collection[str] = ()
+        self,
+        columns: Columns,
+        *,
+        deleted: bool = False,
+        blank: Collection[str] = (),
+        then: Callable[[pl.DataFrame], pl.DataFrame] = lambda records: records,
     ) -> pl.DataFrame:
-        return pl.concat(self.slices(columns, deleted=deleted, blank=blank), rechunk=False)
-
-    def slices(
-        self, columns: Columns, *, deleted: bool = False, blank: Collection[str] = ()
-    ) -> Iterator[pl.DataFrame]:
-        """`row`, counted from 1, and these fields as String, Date or Decimal. At least one frame.
+        """`row`, counted from 1, and these fields as String, Date or Decimal.
 
         A field that is absent or blank is null, and so is a number written as one of `blank`.
         With `deleted`, records flagged as deleted are kept, and a column of that name tells them.
+        Each slice goes through `then` as it is read, so that all the fields are never held at once.
         """
-        from settlement.feeds.dbf.records import Records
-
         self._check_whole()
         self._check_types(columns)
-        width = self.record_width
-        for first in range(0, max(self.count, 1), SLICE_ROWS):
-            last = min(first + SLICE_ROWS, self.count)
-            records = Records(self.path, self.body[first * width : last * width], width, first)
-            yield records.frame(self.fields, columns, deleted=deleted, blank=blank)
+
+        def one_slice(first: int) -> pl.DataFrame:
+            last, width = min(first + SLICE_ROWS, self.count), self.record_width
+            content = self.body[first * width : last * width]
+            records = Records(self.path, content, width, first, blank)
+            return then(records.frame(self.fields, columns, deleted))
+
+        if self.count <= SLICE_ROWS:
+            return one_slice(0)
+        with ThreadPoolExecutor(min(_MOST_THREADS, pl.thread_pool_size())) as threads:
+            slices = threads.map(one_slice, range(0, self.count, SLICE_ROWS))
+            return pl.concat(slices, rechunk=False)
 
     def _check_whole(self) -> None:
         if self.widths != self.record_width:
@@ -79,7 +80,7 @@ class Dbf:
             raise BadFile(
                 self.path,
                 f"is cut short: its header promises {self.count:,} records, and it holds {whole:,}",
-                advice=_ASK_AGAIN,
+                advice=ASK_AGAIN,
             )
         rest = self.body[self.count * self.record_width :]
         if len(rest) > 1 and (whole > self.count or bytes(rest).strip(_END_OF_FILE)):
@@ -87,7 +88,7 @@ class Dbf:
                 self.path,
                 f"is still being written, or damaged: {len(rest):,} bytes follow "
                 f"the {self.count:,} records that its header promises",
-                advice=_ASK_AGAIN,
+                advice=ASK_AGAIN,
             )
 
     def _check_types(self, columns: Columns) -> None:

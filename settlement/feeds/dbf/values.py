@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Final
@@ -11,6 +12,14 @@ _NUMBER: Final = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]
 _DATE: Final = re.compile(r"([0-9]{4})([-/]?)([0-9]{2})\2([0-9]{2})")
 _MOST_DIGITS: Final = 18
 _YEARS: Final = range(1900, 3000)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: str
+    start: int
+    width: int
 
 
 def text(cell: bytes) -> str | None:
