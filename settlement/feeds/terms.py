@@ -24,6 +24,7 @@ from settlement.domain.terms.base import (
 )
 from settlement.domain.terms.rules import Rule
 from settlement.domain.terms_file import MERGED_KINDS, Entry, as_rows, entries_of, load_toml
+from settlement.feeds.plain.mapping_checks import LAYOUT_CHECKS
 from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 
 
@@ -97,6 +98,8 @@ def _check_entry(entry: Entry, terms: InForce) -> None:
         _check_sections(Fund({**terms.presets[preset], "code": "-", "terms": preset}), FundSection)
     elif entry.kind == "custodian":
         _check_sections(terms.custodian, CustodianSection)
+    elif entry.kind in LAYOUT_CHECKS:
+        LAYOUT_CHECKS[entry.kind](entry.body)
     elif entry.kind == Rule.KIND:
         _check_rule(Rule.model_validate_json(entry.body))
 

@@ -22,7 +22,7 @@ _IS_A_RATE = pl.col("account").str.contains("^(?:unit_nav|income_per_10k|yield_7
 def _balance(key: str) -> Callable[[Body], pl.DataFrame]:
     def shape(body: Body) -> pl.DataFrame:
         """Only a NAV or a yield goes beyond the fen, so the rest must read as amounts too."""
-        body.having(body.rows.filter(~_IS_A_RATE)).check_as(key, cells.AMOUNT)
+        body.having(body.rows.filter(~_IS_A_RATE)).read_as(key, cells.AMOUNT)
         return body.rows.with_columns(balance=pl.col(key).cast(money.FIGURE))
 
     return shape

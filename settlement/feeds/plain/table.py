@@ -98,6 +98,11 @@ def candidates(file: Incoming) -> Sequence[tuple[PlainTable, Header]]:
     return sorted(best, key=_likeness, reverse=True)
 
 
+def is_plain(file: Incoming) -> bool:
+    """The file is a plain table with no other column."""
+    return any(not header.unread for header in _matches(file))
+
+
 def _likeness(match: tuple[PlainTable, Header]) -> tuple[bool, int, int]:
     plain, header = match
     return not plain.lacking(header), len(header.places), -len(header.lacking)

@@ -15,6 +15,7 @@ HEAD_ROWS: Final = 50
 
 MAX_BYTES: Final = 1 << 30
 MAX_UNPACKED_BYTES: Final = 1 << 29
+MAX_MARKUP_BYTES: Final = 1 << 26
 MAX_ROWS: Final = 10_000_000
 MAX_COLUMNS: Final = 256
 MAX_CELLS: Final = 30_000_000

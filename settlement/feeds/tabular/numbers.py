@@ -55,6 +55,8 @@ def _parse(places: int, text: str) -> Decimal:
     negative, digits = _signed(text)
     if re.fullmatch(r"[0-9.]+[eE]\+?[0-9]+", digits):
         raise ValueError("is in scientific notation, so digits may be lost")
+    if re.fullmatch(r"[0-9,.]*[*#xX]{2}[*#xyzXYZ0-9,.]*", digits):
+        raise ValueError("is masked, where the figure itself is needed")
     if not _DIGITS.fullmatch(digits) or digits.count(".") > 1 or digits.lower().startswith(".e"):
         raise ValueError("is not a number")
     value = Decimal(re.sub("[,' ]", "", digits))

@@ -42,21 +42,28 @@ class Body:
         if row := self.rows.select(pl.col("row").filter(wrong).min()).item():
             raise _fault(self.file, self.header, row, key, cause)
 
-    def check_as(self, key: str, cell: Cell) -> None:
-        """Stop unless these rows' cells would also read as a stricter kind."""
-        texts = _texts(self.header).join(self.rows.select("row"), "row", "semi")
-        if faults := convert(self.file, texts, {key: cell})[key].faults:
+    def read_as(self, key: str, cell: Cell) -> pl.Series:
+        """These rows' cells again, as another kind."""
+        texts = _texts(self.header)
+        texts = texts[self.rows["row"] - self.header.index - 2]
+        converted = convert(self.file, texts, {key: cell})[key]
+        if faults := converted.faults:
             row, text = (
                 texts.filter(pl.col(key).is_in(list(faults))).select("row", key).sort("row").row(0)
             )
             raise _fault(self.file, self.header, row, key, faults[text])
+        return converted.values
 
 
-def read_body(file: Incoming, header: Header) -> Body:
+def read_body(file: Incoming, header: Header, without: Sequence[int] = ()) -> Body:
+    """`without` are rows that the caller has accounted for."""
     _check_titles(file, header)
     below = header.sheet.cells.slice(header.index + 1)
     present = [column for column in header.columns if column.key in header.places]
     texts = _texts(header)
+    if without:
+        wanted = ~below["row"].is_in(without)
+        below, texts = below.filter(wanted), texts.filter(wanted)
     columns = convert(file, texts, {column.key: column.cell for column in present})
     rows = texts.select("row").with_columns(
         columns[c.key].values if c.key in columns else pl.lit(None, c.cell.dtype).alias(c.key)

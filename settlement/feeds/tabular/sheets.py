@@ -8,7 +8,8 @@ from settlement.feeds.tabular.delimited import delimited
 from settlement.feeds.tabular.encoding import is_text
 from settlement.feeds.tabular.grid import Sheet
 from settlement.feeds.tabular.header import Column, Header, find_header
-from settlement.feeds.tabular.workbook import workbook
+from settlement.feeds.tabular.markup import is_markup, markup
+from settlement.feeds.tabular.workbook import is_workbook, workbook
 
 
 def sheets(file: Incoming) -> Sequence[Sheet]:
@@ -17,9 +18,13 @@ def sheets(file: Incoming) -> Sequence[Sheet]:
 
 
 def _sheets(file: Incoming) -> Sequence[Sheet]:
-    if file.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(file.name, file.content):
         return workbook(file.path, file.content)
-    return [delimited(file.path, file.content)] if is_text(file.content) else []
+    if not is_text(file.content):
+        return []
+    if is_markup(file.content):
+        return markup(file.path, file.content)
+    return [delimited(file.path, file.content)]
 
 
 def only(file: Incoming, headers: Sequence[Header]) -> Header:

@@ -1,14 +1,14 @@
-"""Excel and OpenDocument workbooks. A number becomes its shortest text, and is a float no more."""
+"""Excel workbooks. A number becomes its shortest text, and is a float no more."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from settlement.domain.errors import BadFile, Refused
 from settlement.feeds.tabular.grid import HEAD_ROWS, Sheet, check_size, grid_of
+from settlement.feeds.tabular.xlsx import checked, is_xlsx
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -16,11 +16,19 @@ if TYPE_CHECKING:
 _EXACT_BELOW = 10**15  # Excel keeps fifteen digits
 
 
+def is_workbook(name: str, content: bytes) -> bool:
+    """Word files and mails are kept in the same containers."""
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return name.lower().endswith((".xls", ".xlsx")) or "Workbook".encode("utf-16-le") in content
+    return is_xlsx(content)
+
+
 def workbook(path: str, content: bytes) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage(path):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sound = checked(path, content) if is_xlsx(content) else content
+        book = CalamineWorkbook.from_filelike(io.BytesIO(sound))
         return [
             _sheet(path, book.get_sheet_by_name(each.name))
             for each in book.sheets_metadata
@@ -39,15 +47,11 @@ def _sheet(path: str, sheet: "CalamineSheet") -> Sheet:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, str | bool):
+    if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    if isinstance(value, int | float):
-        if not abs(value) < _EXACT_BELOW:
-            return f"{value:.14E}"
-        return str(int(value)) if value == int(value) else f"{Decimal(repr(value)):f}"
-    if isinstance(value, datetime | time | timedelta):
-        return str(value)
-    return str(value)
+    if not abs(value) < _EXACT_BELOW:
+        return f"{value:.14E}"
+    return str(int(value)) if value == int(value) else f"{Decimal(repr(value)):f}"
 
 
 @contextmanager
