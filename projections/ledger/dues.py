@@ -12,6 +12,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.ledger.accounts import BANK
+from projections.ledger.debits import timed
 from projections.ledger.journal import ENTRY, after_opening, books
 from projections.projection import carried, derived
 from settlement.domain.clock import MOMENT
@@ -27,7 +28,7 @@ DUE: Final[Columns] = {
     "item": pl.String,  # names a due that settles by itself; those with none are netted
     "cleared": pl.Date,  # today if null
     "settle_date": pl.Date,
-    "moves_at": MOMENT,  # final settlement on the settle date if null
+    "moves_at": MOMENT,  # final settlement on the settle date if null; but see `timed`
     "amount": AMOUNT,  # positive where the fund receives
     "currency": pl.String,  # yuan if null
     "position": pl.Int64,
@@ -71,7 +72,7 @@ def new_dues(day: Day) -> pl.DataFrame:
 @derived
 def all_dues(day: Day) -> pl.DataFrame:
     """Those brought forward and those new today, settled by now or not."""
-    return stack([open_dues.before(day), new_dues(day)], DUE)
+    return timed(day, stack([open_dues.before(day), new_dues(day)], DUE))
 
 
 @carried("dues", empty(DUE))

@@ -1,0 +1,1 @@
+"""Whether each fund, and the custodian itself, can pay what falls due."""

@@ -1,0 +1,136 @@
+"""The cash that a fund can count on."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Final
+
+import polars as pl
+
+from projections.day import Day
+from projections.ledger.accounts import BANK, OVERDRAFT, REGISTRAR
+from projections.ledger.balances import balances, bank_postings
+from projections.ledger.debits import GUARANTEED
+from projections.ledger.dues import open_dues
+from projections.projection import carried, derived
+from settlement.domain import money
+from settlement.domain.frames import Columns, empty, stack
+from settlement.domain.tables.books import BANK_LINES
+
+_UNSEEN: Final[Columns] = {
+    "fund": pl.String,
+    "registrar": money.AMOUNT,  # receipts that no statement has shown yet
+    "left_out": money.AMOUNT,
+}
+_NOTHING: Final = money.lit(0)
+
+
+@derived
+def statement_lines(day: Day) -> pl.DataFrame:
+    """The day's bank lines in yuan, with their funds. A statement speaks when its day is over."""
+    lines = day.rows(BANK_LINES)
+    if lines.is_empty() or not day.is_over:
+        return empty({**BANK_LINES.stored_schema, "fund": pl.String})
+    owners = pl.DataFrame(
+        [(fund.identity.bank_account, code) for code, fund in day.funds.items()],
+        schema={"bank_account": pl.String, "fund": pl.String},
+        orient="row",
+    )
+    in_yuan = pl.col("currency").fill_null(money.YUAN) == money.YUAN
+    return lines.filter(in_yuan).join(owners, on="bank_account").sort("fund", "line", "position")
+
+
+@carried("unseen_at_bank", empty(_UNSEEN))
+def unseen_at_bank(day: Day) -> pl.DataFrame:
+    """What the book has at the bank, and the bank has not been seen to have."""
+    before, lines = unseen_at_bank.before(day), statement_lines(day)
+    came = bank_postings(day).filter(pl.col("amount") > 0, kind=REGISTRAR, unit=money.YUAN)
+    if before.is_empty() and came.is_empty() and lines.is_empty():
+        return before
+    if day.is_over and day.is_trading:
+        before = before.with_columns(left_out="registrar")
+    came = came.select("fund", registrar="amount", left_out="amount")
+    lower_by = (pl.col("balance").fill_null(_NOTHING) - pl.col("stated")).clip(_NOTHING)
+    stated = (
+        lines.drop_nulls("balance")
+        .group_by("fund")
+        .agg(stated=pl.col("balance").last())
+        .join(_in_account(day, BANK), on="fund", how="left")
+        .select("fund", lower_by=lower_by)
+    )
+    return (
+        stack([before, came], _UNSEEN)
+        .group_by("fund")
+        .sum()
+        .join(stated, on="fund", how="full", coalesce=True)
+        .select(
+            "fund",
+            registrar=pl.min_horizontal(pl.col("registrar").fill_null(_NOTHING), "lower_by"),
+            left_out=pl.coalesce("lower_by", "left_out"),
+        )
+        .filter(pl.col("left_out") != 0)
+        .sort("fund")
+    )
+
+
+@derived
+def cash_at_hand(day: Day) -> pl.DataFrame:
+    """`fund, cash, left_out, overdraft`. Without opening balances a fund's cash is unknown.
+
+    `cash` is the book's bank balance, or the statement's where that is lower. Without the day's
+    statement, the registrar's money that the bank has not shown is left out. It can be negative.
+    """
+    funds = pl.DataFrame(
+        [(code, code in day.standing.opened) for code in day.funds],
+        schema={"fund": pl.String, "opened": pl.Boolean},
+        orient="row",
+    )
+    return (
+        funds.join(_in_account(day, BANK), on="fund", how="left")
+        .join(_in_account(day, OVERDRAFT), on="fund", how="left", suffix="_overdrawn")
+        .join(unseen_at_bank(day), on="fund", how="left")
+        .with_columns(pl.col("balance", "balance_overdrawn", "left_out").fill_null(_NOTHING))
+        .select(
+            "fund",
+            cash=pl.when("opened").then(pl.col("balance") - pl.col("left_out")),
+            left_out="left_out",
+            overdraft=-pl.col("balance_overdrawn"),
+        )
+    )
+
+
+def available_cash(day: Day, fund: str, on: date | None = None) -> Decimal | None:
+    """What the fund can pay out at `day.now`, after guaranteed settlement up to the day `on`.
+
+    It reads the day's balances, so no booker may call it.
+    """
+    cash = _spare(day).get(fund)
+    if cash is None:
+        return None
+    owed = _guaranteed_payables(day).get(fund, ())
+    return max(cash + sum(part for due, part in owed if due <= (on or day.date)), money.ZERO)
+
+
+@derived
+def _spare(day: Day) -> dict[str, Decimal | None]:
+    return dict(cash_at_hand(day).select("fund", pl.col("cash") - pl.col("overdraft")).rows())
+
+
+@derived
+def _guaranteed_payables(day: Day) -> dict[str, list[tuple[date, Decimal]]]:
+    debits = guaranteed_payables(open_dues(day))
+    return debits.select("fund", pl.col("moves_at").dt.date(), "amount").rows_by_key("fund")
+
+
+def guaranteed_payables(dues: pl.DataFrame) -> pl.DataFrame:
+    """`fund, moves_at, amount`: each debit still to come. What moves together is set off."""
+    return (
+        dues.filter(pl.col("kind").is_in(GUARANTEED), through=BANK, currency=money.YUAN)
+        .group_by("fund", "moves_at")
+        .agg(pl.col("amount").sum())
+        .filter(pl.col("amount") < 0)
+        .sort("fund", "moves_at")
+    )
+
+
+def _in_account(day: Day, account: str) -> pl.DataFrame:
+    return balances(day).filter(account=account, unit=money.YUAN).select("fund", "balance")

@@ -1,0 +1,119 @@
+"""Tonight's question: who cannot pay on the next settlement day (annex art. 11, 13, 14)."""
+
+from datetime import date
+from typing import Final
+
+import polars as pl
+
+from projections.day import Day
+from projections.expected import missing
+from projections.funding.cash import cash_at_hand, guaranteed_payables
+from projections.funding.flows import flows, next_settlement_day
+from projections.ledger.debits import timed, top_up_hours
+from projections.ledger.dues import open_dues
+from projections.projection import derived
+from settlement.domain import money
+from settlement.domain.names import UNASSIGNED
+
+_NOTHING: Final = money.lit(0)
+
+
+@derived
+def funding(day: Day) -> pl.DataFrame:
+    """A row a fund: the short first, then the unknown, then those with least to spare."""
+    settles = next_settlement_day(day)
+    rows = (
+        positions(day)
+        .join(_debits(day, settles), on="fund", how="left")
+        .join(_other_flows(day, settles), on="fund", how="left")
+        .join(top_up_hours(day.books.day(settles)), on="fund", how="left")
+        .with_columns(pl.col("owed", "receipts", "other_payments").fill_null(_NOTHING))
+        .with_columns(
+            settle_date=pl.lit(settles),
+            deadline=pl.coalesce("deadline", pl.lit(settles).dt.combine(pl.col("top_up_by"))),
+            payable=pl.when("cleared").then("owed"),
+            available=pl.col("cash").clip(_NOTHING),
+            overdue=pl.col("overdraft") + (-pl.col("cash")).clip(_NOTHING),
+        )
+        .with_columns(spare=pl.col("available") - pl.col("payable"))
+        .with_columns(shortfall=(-pl.col("spare")).clip(_NOTHING))
+    )
+    # What the day's other payments lack once the shortfall and the overdraft are made good.
+    left = pl.col("spare").clip(_NOTHING) + pl.col("receipts") - pl.col("other_payments")
+    return rows.with_columns(other_shortfall=(-left).clip(_NOTHING)).sort(
+        pl.when(pl.col("spare") < 0).then(0).when(pl.col("spare").is_null()).then(1).otherwise(2),
+        pl.col("overdue") == 0,
+        "spare",
+        "fund",
+    )
+
+
+@derived
+def positions(day: Day) -> pl.DataFrame:
+    """Each fund's cash at hand, whether all its business is `cleared`, and why not (`unknown`)."""
+    ended = [code for code, f in day.funds.items() if (f.identity.ended or day.date) < day.date]
+    busy = pl.col("fund").is_in(flows(day)["fund"].implode()) | (pl.col("overdraft") != 0)
+    strays = flows(day).filter(fund=UNASSIGNED).select("fund").unique()
+    no_cash, files = pl.col("cash").is_null(), pl.col("files")
+    stray = pl.col("fund") == UNASSIGNED
+
+    def why(no_owner: str, no_opening: str, no_file: str, separator: str) -> pl.Expr:
+        of_cash = pl.when(stray).then(pl.lit(no_owner)).when(no_cash).then(pl.lit(no_opening))
+        reasons = pl.concat_str(
+            of_cash, pl.format(no_file, files), separator=separator, ignore_nulls=True
+        )
+        return pl.when(no_cash | files.is_not_null()).then(reasons)
+
+    return (
+        pl.concat([cash_at_hand(day), strays], how="diagonal")
+        .filter(~pl.col("fund").is_in(ended) | busy)
+        .join(missing_clearing(day), on="fund", how="left")
+        .with_columns(
+            cleared=files.is_null(),
+            unknown=why("no fund has these accounts", "no opening balances", "no {}", "; "),
+            unknown_zh=why("证券账户未登记到基金", "缺期初余额", "缺 {}", "；"),
+        )
+    )
+
+
+def trade_day(day: Day) -> Day:
+    """T: the day whose business the next settlement day settles."""
+    traded = day.trading.shift(next_settlement_day(day), -1)
+    return day if traded == day.date else day.books.day(traded)
+
+
+def missing_clearing(day: Day) -> pl.DataFrame:
+    """`fund, files`: T's clearing files that have not come."""
+    absent = missing(trade_day(day), "clearing")
+    return absent.group_by("fund").agg(files=pl.col("file").sort().str.join(", "))
+
+
+def _debits(day: Day, settles: date) -> pl.DataFrame:
+    """What each fund is debited by then, and the first moment at which it would be short."""
+    # The hour is the one in force on the settlement day, which a report may look ahead to.
+    dues = timed(day.books.day(settles), open_dues(day))
+    lacking = pl.col("cash") + pl.col("amount").cum_sum().over("fund") < 0
+    return (
+        guaranteed_payables(dues)
+        .filter(pl.col("moves_at").dt.date() <= settles)
+        .join(cash_at_hand(day), on="fund", how="left", maintain_order="left")
+        .with_columns(short_at=pl.when(lacking).then("moves_at"))
+        .group_by("fund")
+        .agg(
+            owed=-pl.col("amount").sum(),
+            deadline=pl.coalesce(pl.col("short_at").min(), pl.col("moves_at").min()),
+        )
+    )
+
+
+def _other_flows(day: Day, settles: date) -> pl.DataFrame:
+    amount = pl.col("amount")
+    return (
+        flows(day)
+        .filter(date=settles)
+        .group_by("fund")
+        .agg(
+            receipts=amount.filter(amount > 0).sum(),
+            other_payments=-amount.filter(amount < 0, ~pl.col("guaranteed")).sum(),
+        )
+    )
