@@ -19,11 +19,11 @@ class Converted:
 
 def convert(file: Incoming, texts: pl.DataFrame, cells: Mapping[str, Cell]) -> dict[str, Converted]:
     """Each named column. The first pass takes them all at once, to use every core."""
-    first = texts.lazy().select(
+    first = texts.lazy().with_columns(
         (cell.quick[0](pl.col(key)) if cell.quick else pl.lit(None, cell.dtype)).alias(key)
         for key, cell in cells.items()
     )
-    values = texts.select("row").with_columns(*first.collect())
+    values = first.collect()
     return {key: _finish(file, texts[key], values[key], cell) for key, cell in cells.items()}
 
 

@@ -72,7 +72,7 @@ def headers(file: Incoming) -> list[Header]:
 
 
 def _joined(header: Header) -> Header | None:
-    """Under 成本 and 市值 a second row may say 原币 and 本币, with the upper cells merged or not."""
+    """Under 成本 and 市值, merged or not, a second row may say 原币 and 本币."""
     head = [list(row) for row in header.sheet.head]
     below = head[header.index + 1 : header.index + 4]
     lower = next((row for row in below if "本币" in map(folded, row)), [])
