@@ -66,4 +66,5 @@ def _joined(values: "Array", shifts: "Array") -> "Array":
         values[right] += values[left] * shifts[right]
         shifts[right] *= shifts[left]
         values, shifts = values[1 - odd :: 2], shifts[1 - odd :: 2]
-    return values[0].astype("i8")
+    joined: Array = values[0].astype("i8")
+    return joined
