@@ -20,12 +20,13 @@ class OnDisk:
 
     location: Path
     size: int
-    modified: int
-    inode: int
+    stamp: tuple[int, ...]
 
     @classmethod
     def seen(cls, location: Path, status: os.stat_result) -> "OnDisk":
-        return cls(location, status.st_size, status.st_mtime_ns, status.st_ino)
+        # A copy can put the old modification time back, but not the time of the last change.
+        stamp = (status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+        return cls(location, status.st_size, stamp)
 
     @property
     def path(self) -> str:
@@ -37,7 +38,7 @@ class OnDisk:
             with self.location.open("rb") as stream:
                 stream.seek(offset)
                 content = stream.read(length)
-                now = OnDisk.seen(self.location, os.fstat(stream.fileno()))
+            now = OnDisk.seen(self.location, self.location.stat())
         except OSError as error:
             raise _unreadable(self.location, error) from None
         if now != self:
