@@ -1,0 +1,1 @@
+"""Subscriptions, redemptions, switches and distributions."""

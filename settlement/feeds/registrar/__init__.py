@@ -1,0 +1,1 @@
+"""The registrar's files, in the format JR/T 0017."""
