@@ -32,7 +32,7 @@ def inspect(
     request = Request(fund, parse_date(date) if date else None)
     status = 0
     understood: list[pl.DataFrame] = []
-    for each in inspection.inspect(terms_first(find_files(paths)), request, _standing(call)):
+    for each in inspection.inspect(terms_first(find_files(paths)), request, stored_standing(call)):
         if each.refused:
             status = REFUSED
             call.complain(" ".join(each.notes))
@@ -60,7 +60,7 @@ def _preview(call: Call, part: "pl.DataFrame", most: int) -> None:
         call.say(f"… and {part.height - most:,} more\n" if part.height > most else "")
 
 
-def _standing(call: Call) -> "Standing":
+def stored_standing(call: Call) -> "Standing":
     """A store is not needed, but where there is one its terms help to read files."""
     from settlement.domain.standing import Standing
 

@@ -32,6 +32,10 @@ class Column:
         others = self.headers.split() if isinstance(self.headers, str) else self.headers
         return [self.key, *others] if self.by_key else others
 
+    @property
+    def label(self) -> str:
+        return next((name for name in self.names if not name.isascii()), self.key)
+
     @cached_property
     def spellings(self) -> Sequence[str]:
         return [folded(name) for name in self.names]

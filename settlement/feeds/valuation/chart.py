@@ -21,6 +21,7 @@ _PLACES = {
 }
 _BY_MARKET = {"1021": "reserve", "1031": "margin", "3003": "clearing"}
 _NOT_AT_CSDC = "期货|期权|互换|券商|中金所|黄金|场外"
+_DEPOSIT = "定期|协议存款|通知存款|存单"
 _UNLISTED = "场外|开放式|货币"
 _LISTED = "ETF|LOF|场内|(?<!未)上市|封闭"
 
@@ -53,16 +54,19 @@ class Chart:
         return named(own, market) if market and len(own) >= 5 else None
 
     def cash_account(self, line: Line) -> str | None:
-        """None for interest, and for money that is not at the bank or at CSDC."""
-        top, names = line.code[:4], names_of(line)
-        if "利息" in names:
+        if not may_be_ours(line):
             return None
-        if top == "1002":
-            return None if re.search("定期|协议存款|通知存款|存单", names) else "bank"
-        if top in _BY_MARKET and not re.search(_NOT_AT_CSDC, names):
-            place = _place(line.lineage[:-1])
-            return f"{_BY_MARKET[top]}:{place}" if place and place != "HK" else None
-        return None
+        if line.code.startswith("1002"):
+            return None if re.search(_DEPOSIT, names_of(line)) else "bank"
+        place = _place(line.lineage[:-1])
+        return f"{_BY_MARKET[line.code[:4]]}:{place}" if place and place != "HK" else None
+
+
+def may_be_ours(line: Line) -> bool:
+    """Money at a bank or at CSDC, and not the interest that has accrued on it."""
+    names = names_of(line)
+    at_csdc = line.code[:4] in _BY_MARKET and not re.search(_NOT_AT_CSDC, names)
+    return "利息" not in names and (at_csdc or line.code.startswith("1002"))
 
 
 def names_of(line: Line) -> str:

@@ -14,7 +14,7 @@ from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.sheets import only
 from settlement.feeds.tabular.titles import day_of, fund_of
-from settlement.feeds.valuation.chart import Chart
+from settlement.feeds.valuation.chart import Chart, may_be_ours, names_of
 from settlement.feeds.valuation.figures import figures
 from settlement.feeds.valuation.holdings import holdings, is_investment
 from settlement.feeds.valuation.lines import Line, headers, read_lines
@@ -51,13 +51,11 @@ def read_valuation(file: Incoming) -> Valuation:
         *({"row": line.row, "account": a, "balance": value} for line, a, value in (*cash, *stated)),
     ]
     taken = {*held, *(line for line, _, _ in cash)}
-    others = [
-        (top, _signed(top, top.value - _value_of(taken, top))) for top in tops if top.code < "4"
-    ]
+    others = [(top, _rest(top, taken)) for top in tops if top.code < "4"]
     notes = [
         *_check_quantities(held),
         *_check_net_assets(tops, net_assets),
-        *_deposits(tops, taken),
+        *_not_compared(tops, taken),
     ]
     return Valuation(fund, day, _merged(rows), [each for each in others if each[1]], notes)
 
@@ -103,8 +101,13 @@ def _signed(top: Line, value: Decimal) -> Decimal:
     return -value if top.code.startswith("2") else value
 
 
-def _value_of(lines: set[Line], top: Line) -> Decimal:
-    return sum((leaf.value for leaf in top.leaves if leaf in lines), money.ZERO)
+def _rest(top: Line, taken: set[Line]) -> Decimal:
+    """Without bonds' interest, which goes with the bonds whenever they are valued."""
+    if is_investment(top):
+        return money.ZERO
+    with_bonds = {leaf for leaf in top.leaves if top.code == "1204" and "债" in names_of(leaf)}
+    left_out = (leaf.value for leaf in top.leaves if leaf in taken or leaf in with_bonds)
+    return _signed(top, top.value - sum(left_out))
 
 
 def _merged(rows: Iterable[Row]) -> list[Row]:
@@ -135,12 +138,12 @@ def _check_net_assets(tops: Sequence[Line], stated: Decimal) -> Iterator[str]:
         yield f"Its accounts add up to {listed:,.2f}, but its net assets are {stated:,.2f}."
 
 
-def _deposits(tops: Sequence[Line], taken: set[Line]) -> Iterator[str]:
-    for leaf in (leaf for top in tops if top.code == "1002" for leaf in top.leaves):
-        if leaf.value and leaf not in taken and not any("利息" in up.name for up in leaf.lineage):
+def _not_compared(tops: Sequence[Line], taken: set[Line]) -> Iterator[str]:
+    for leaf in (leaf for top in tops for leaf in top.leaves if may_be_ours(leaf)):
+        if leaf.value and leaf not in taken:
             yield (
-                f"The deposit {leaf.code} ({leaf.name}) is not compared. "
-                "A [[valuation_code]] block can give it its `deposit:` account."
+                f"{leaf.code} ({leaf.name}) of {leaf.value:,.2f} is not compared. "
+                "A [[valuation_code]] block in the terms can name its `account`."
             )
 
 
