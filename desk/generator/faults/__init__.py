@@ -1,0 +1,1 @@
+"""Mistakes that managers and banks make, and the breaks that each must cause."""

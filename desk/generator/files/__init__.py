@@ -1,0 +1,1 @@
+"""Each party's files, written as that party writes them."""

@@ -1,0 +1,161 @@
+"""The market, day by day."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Final
+
+import polars as pl
+
+from desk.generator.books import BALANCE, HOLDING, Books
+from desk.generator.business import BUSINESS
+from desk.generator.faults.errors import IS_HOLDING, Key, slips_on
+from desk.generator.faults.planter import KINDS, Planter
+from desk.generator.files import bank, manager, standing
+from desk.generator.files.shanghai import write_shanghai
+from desk.generator.files.shenzhen import write_shenzhen
+from desk.generator.plan import Plan
+from desk.generator.securities import drifted, with_accrual
+from desk.generator.today import IS_BOOKED, Today
+from desk.generator.truth import Truth
+from desk.generator.units import decimal, lookup, stacked, totals, worth
+from desk.generator.world import World
+
+_MEMOS: Final = {"SH": "上海清算款", "SZ": "深圳清算款", "BJ": "北京清算款"}
+
+
+def generate(plan: Plan, folder: Path, faults: Mapping[str, int] | None = None) -> list[Truth]:
+    """Write all of the plan's days, with so many faults of each kind in every one."""
+    market = Market(plan, folder)
+    return [market.next_day(faults) for _ in range(plan.days)]
+
+
+class Market:
+    """Writes `opening/` at once, and then a folder a day, named like 20260302."""
+
+    def __init__(self, plan: Plan, folder: Path) -> None:
+        self.world = world = World(plan)
+        self.folder = folder
+        self.opening = folder / "opening"
+        self.business = [kind(world) for name, kind in BUSINESS.items() if name in plan.business]
+        self._books = Books()
+        self._planter = Planter()
+        self._days = iter(world.days)
+        self._securities = with_accrual(world.securities, world.opened, world.days[0])
+        self._open()
+
+    def next_day(self, faults: Mapping[str, int] | None = None) -> Truth:
+        """`faults` is how many to plant, by kind. A small day may not have room for them all."""
+        asked = faults or {}
+        if unknown := asked.keys() - {*KINDS}:
+            raise ValueError(f"there is no such fault as {', '.join(sorted(unknown))}")
+        self._today = today = self._dawn()
+        for each in self.business:
+            each.deal(today)
+        self._planter.deal(today)
+        self._securities = today.securities
+        obligations = self._book(today)
+        lines = bank.lines_of(today, self._books.settle(today.date))
+
+        write_shanghai(today)
+        write_shenzhen(today)
+        standing.write_prices(today.folder, today.date, today.securities)
+        self._write_statement(today, lines, asked)
+        right = manager.records(today, today.cleared)
+        self._planter.in_balances(today, asked)
+        self._write_managers(today, today.folder, self._planter.in_trades(today, right, asked))
+        for each in self.business:
+            each.report(today)
+        return self._truth(today, obligations)
+
+    def correct(self, folder: Path) -> None:
+        """The managers send the last day's files again, without that day's mistakes in trades."""
+        today = self._today
+        self._planter.forgive(today.date)
+        folder.mkdir(parents=True, exist_ok=True)
+        self._write_managers(today, folder, manager.records(today, today.cleared))
+
+    def _open(self) -> None:
+        world, books = self.world, self._books
+        books.post(world.funds.select("fund", account=pl.lit("bank"), amount="usual_cash"))
+        held = lookup(lookup(world.universe, world.funds, "fund"), world.securities, "security")
+        each = (pl.col("size") - pl.col("usual_cash")) // pl.len().over("fund")
+        lots = each // worth(pl.col("lot"), pl.col("close"))
+        books.hold(held.with_columns(quantity=lots * pl.col("lot")))
+        for business in self.business:
+            business.open(books)
+        self.opening.mkdir(parents=True, exist_ok=True)
+        standing.write_terms(self.opening, world, self.business)
+        standing.write_opening(self.opening, world, books)
+        standing.write_securities(self.opening, world)
+        standing.write_prices(self.opening, world.opened, self._securities)
+
+    def _dawn(self) -> Today:
+        world, day = self.world, next(self._days)
+        folder = self.folder / f"{day:%Y%m%d}"
+        folder.mkdir(exist_ok=True)
+        prices = drifted(self._securities, world.plan.dice("prices", day))
+        securities = with_accrual(prices, day, world.trading.shift(day, 1))
+        return Today(world, self._books, day, folder, securities)
+
+    def _book(self, today: Today) -> pl.DataFrame:
+        """Securities move today, and money on its settlement date. Gives the obligations."""
+        rows = today.cleared.filter(IS_BOOKED)
+        self._books.hold(rows)
+        key = ("fund", "market", "settle_date")
+        nets = totals(rows.filter(stage="cleared"), *key, of="net").with_columns(netted=True)
+        items = rows.filter(stage="result").select(*key, "net", netted=False)
+        due = pl.concat([nets, items]).rename({"net": "amount"})
+        memo = pl.col("market").replace(_MEMOS)
+        self._books.owe(
+            due.with_columns(
+                account="clearing:" + pl.col("market"),
+                moves_on="settle_date",
+                memo=pl.when("netted").then(memo).otherwise(pl.lit("非担保交收")),
+            )
+        )
+        mode = pl.when("netted").then(pl.lit("net")).otherwise(pl.lit("gross"))
+        return due.select("fund", "market", mode.alias("mode"), "settle_date", decimal("amount"))
+
+    def _write_statement(self, today: Today, lines: pl.DataFrame, asked: Mapping[str, int]) -> None:
+        lines = pl.concat([lines, self._planter.in_statement(today, asked)])
+        slips = slips_on(self._planter.faults, "bank", today.date)
+        both = pl.concat([self._books.balances.filter(account="bank"), slips])
+        bank.write_statement(today, lines, both.group_by("fund").agg(bank=pl.col("amount").sum()))
+
+    def _write_managers(self, today: Today, folder: Path, recorded: pl.DataFrame) -> None:
+        slips = slips_on(self._planter.faults, "manager", today.date)
+        held = slips.filter(IS_HOLDING).select("fund", security="account", quantity="amount")
+        holdings = stacked([self._books.holdings, held], HOLDING)
+        cash = stacked([self._books.balances, self._books.dues, slips.filter(~IS_HOLDING)], BALANCE)
+        key = ["fund", "account"]
+        balances = manager.as_balances(
+            self._listed(cash).group_by(key).agg(pl.col("amount").sum()).sort(key),
+            totals(holdings, "fund", "security", of="quantity"),
+        )
+        manager.write_trades(folder, self.world, today.date, recorded)
+        manager.write_balances(folder, self.world, today.date, balances)
+
+    def _listed(self, balances: pl.DataFrame) -> pl.DataFrame:
+        """Those of them that the fund's manager lists."""
+        funds = self.world.funds.filter("lists_clearing")["fund"].implode()
+        unsettled = pl.col("account").str.starts_with("clearing:")
+        return balances.filter(~unsettled | pl.col("fund").is_in(funds))
+
+    def _truth(self, today: Today, obligations: pl.DataFrame) -> Truth:
+        books = self._books
+        cash = stacked([books.balances, books.dues], BALANCE)
+        return Truth(
+            today.date,
+            today.folder,
+            obligations,
+            books.holdings,
+            totals(cash, "fund", "account").select("fund", "account", balance=decimal("amount")),
+            tuple(self._planter.faults),
+            frozenset(self._differences(today)),
+        )
+
+    def _differences(self, today: Today) -> Iterator[Key]:
+        area = pl.when(IS_HOLDING).then(pl.lit("securities")).otherwise(pl.lit("cash"))
+        for party in ("manager", "bank"):
+            slips = self._listed(slips_on(self._planter.faults, party, today.date))
+            yield from map(Key._make, slips.select("fund", area, "account").iter_rows())

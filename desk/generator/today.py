@@ -1,0 +1,78 @@
+"""One day while it happens: each kind of business adds to it, and then the files are written."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Final
+
+import polars as pl
+
+from desk.generator.books import Books
+from desk.generator.plan import Dice
+from desk.generator.units import stacked
+from desk.generator.world import World
+
+FEES: Final = ("stamp_duty", "handling_fee", "transfer_fee", "supervision_fee")
+
+CLEARED: Final = {
+    "fund": pl.String,
+    "market": pl.String,
+    "security": pl.String,
+    "business": pl.String,
+    "stage": pl.String,  # `cleared`, or for gross business `notice`, then `result` or `failed`
+    "is_bond": pl.Boolean,
+    "side": pl.String,
+    "traded": pl.Int64,  # unsigned: the size of the trade, or of the holding that earned
+    "quantity": pl.Int64,  # the change in the holding
+    "price": pl.Int64,
+    "accrued": pl.Int64,
+    "amount": pl.Int64,  # positive where the fund receives
+    **dict.fromkeys(FEES, pl.Int64),  # unsigned
+    "net": pl.Int64,
+    "settle_date": pl.Date,
+    "other_date": pl.Date,
+    "order": pl.Int64,
+    "trade_id": pl.Int64,
+}
+IS_BOOKED: Final = pl.col("stage").is_in(["cleared", "result"])
+SIGN: Final = pl.when(side="buy").then(1).otherwise(-1).cast(pl.Int64)
+
+
+@dataclass
+class Today:
+    world: World
+    books: Books
+    date: date
+    folder: Path
+    securities: pl.DataFrame
+    """With today's prices."""
+    _cleared: list[pl.DataFrame] = field(default_factory=list)
+    _numbered: int = 0
+
+    @cached_property
+    def next(self) -> "date":
+        return self.world.trading.shift(self.date, 1)
+
+    @property
+    def number(self) -> int:
+        """0 on the first day."""
+        return self.world.days.index(self.date)
+
+    def dice(self, purpose: str) -> Dice:
+        return self.world.plan.dice(purpose, self.date)
+
+    def numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """With trade numbers. An order takes the number of its first fill."""
+        first, self._numbered = self._numbered + 1, self._numbered + rows.height
+        rows = rows.with_columns(trade_id=pl.int_range(first, first + pl.len()))
+        own = pl.col("trade_id")
+        return rows.with_columns(order=own.min().over("order") if "order" in rows else own)
+
+    def clear(self, rows: pl.DataFrame) -> None:
+        """Rows of CSDC's files."""
+        self._cleared.append(stacked([rows], CLEARED))
+
+    @property
+    def cleared(self) -> pl.DataFrame:
+        return pl.concat([pl.DataFrame(schema=CLEARED), *self._cleared], rechunk=False)
