@@ -1,7 +1,7 @@
 """One day while it happens: each kind of business adds to it, and then the files are written."""
 
+import datetime
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Final
@@ -43,7 +43,7 @@ SIGN: Final = pl.when(side="buy").then(1).otherwise(-1).cast(pl.Int64)
 class Today:
     world: World
     books: Books
-    date: date
+    date: datetime.date
     folder: Path
     securities: pl.DataFrame
     """With today's prices."""
@@ -51,7 +51,7 @@ class Today:
     _numbered: int = 0
 
     @cached_property
-    def next(self) -> "date":
+    def next(self) -> datetime.date:
         return self.world.trading.shift(self.date, 1)
 
     @property

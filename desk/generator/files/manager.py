@@ -75,8 +75,8 @@ def write_trades(folder: Path, world: World, day: date, recorded: pl.DataFrame) 
 
 def write_balances(folder: Path, world: World, day: date, balances: pl.DataFrame) -> None:
     rows = lookup(balances, world.funds.select("fund", "manager"), "fund")
-    columns = {"date": day, "account": "account", "manager_balance": "balance"}
-    _by_manager(folder, "balances", rows.select("manager", "fund", **columns))
+    listed = rows.select("manager", "fund", date=day, account="account", manager_balance="balance")
+    _by_manager(folder, "balances", listed)
 
 
 def as_balances(cash: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:
