@@ -56,6 +56,9 @@ class CheckpointFolder:
             log.info("checkpoint kept in memory", cause=str(error))
             self._unsaved.save(key, name, value)
 
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
     def _path(self, key: str, name: str) -> Path:
         return self._folder / key[:32] / name
 

@@ -1,16 +1,15 @@
 """The one place that wires a store, its checkpoints and a person together."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
-
-from settlement.store.store import Store
 
 from desk.checkpoints import CheckpointFolder
 from desk.engine import engine_version
 from desk.settings import Settings
 from projections.books import Books, Checkpoints, Progress
 from settlement.domain.events import Actor, Decision
+from settlement.store.store import Store
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,8 @@ class Desk:
     actor: Actor
     checkpoints: Checkpoints
     progress: Progress = iter
+    address: str = field(default="", repr=False)
+    """How another process opens the same store. It may hold a password."""
 
     @classmethod
     def open(
@@ -30,15 +31,20 @@ class Desk:
         progress: Progress = iter,
     ) -> Self:
         settings = Settings()
-        store = Store.open(location or settings.store, create=create)
+        address = location or settings.store
+        store = Store.open(address, create=create)
         checkpoints = CheckpointFolder(settings.cache, store.id, engine_version())
-        return cls(store, Actor(name=user or settings.user), checkpoints, progress)
+        return cls(store, Actor(name=user or settings.user), checkpoints, progress, address)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.store.close()
+
+    @property
+    def is_on_postgres(self) -> bool:
+        return self.store.location.startswith("postgresql://")
 
     def books(self, position: int | None = None) -> Books:
         return Books(self.store.facts(position), self.checkpoints, progress=self.progress)

@@ -6,7 +6,7 @@ from datetime import date, time
 
 import polars as pl
 
-from desk.engine import engine_version
+from desk.engine import engine_version, rules_version
 from projections.books import Books
 from projections.day import Day
 from projections.expected import missing
@@ -34,24 +34,41 @@ class Answer:
     warnings: Sequence[str]
     position: int
     engine: str
+    rules: str
 
 
 def answer(books: Books, report: Report, question: Question) -> Answer:
-    check_funds(books, question.funds)
-    if question.funds is not None and "fund" not in report.columns:
-        raise Refused(f"The report {report.name} is not by fund. Leave out --fund.")
-    dated = question.last is not None and "date" not in report.columns
+    check_question(books, report, question)
     parts: list[pl.DataFrame] = []
     warnings: list[str] = []
     for each in days_asked(books, question, every_day=report.every_day):
         day = books.day(each, question.at)
-        rows = of_funds(report.rows(day), question.funds)
-        parts.append(rows.select(pl.lit(each).alias("date"), pl.all()) if dated else rows)
+        rows, labels = dated(of_funds(report.rows(day), question.funds), report, question, each)
+        parts.append(rows)
         warnings += _warnings(report, day, question.funds)
-    labels = {"date": "日期", **report.columns} if dated else report.columns
     return Answer(
-        pl.concat(parts), labels, _brief(warnings), books.facts.position, engine_version()
+        pl.concat(parts, how="vertical_relaxed"),
+        labels,
+        _brief(warnings),
+        books.facts.position,
+        engine_version(),
+        rules_version(books, question.last or question.first),
     )
+
+
+def check_question(books: Books, report: Report, question: Question) -> None:
+    check_funds(books, question.funds)
+    if question.funds is not None and "fund" not in report.columns:
+        raise Refused(f"The report {report.name} is not by fund. Leave out --fund.")
+
+
+def dated(
+    rows: pl.DataFrame, report: Report, question: Question, day: date
+) -> tuple[pl.DataFrame, Mapping[str, str]]:
+    """In a range, each row says which day it is of."""
+    if question.last is None or "date" in report.columns:
+        return rows, report.columns
+    return rows.select(pl.lit(day).alias("date"), pl.all()), {"date": "日期", **report.columns}
 
 
 def of_funds(rows: pl.DataFrame, funds: Sequence[str] | None) -> pl.DataFrame:

@@ -79,6 +79,9 @@ class Books:
     def evaluate(self, projection: Projection[T], day: Day) -> T:
         if not isinstance(projection, Kept) or not day.is_over or day.date < self.first_day:
             return projection.compute(day)
+        if isinstance(projection, Carried) and self._is_given(projection, day.date + ONE_DAY):
+            given: T = self.opening(projection, day.date + ONE_DAY)
+            return given
         key = self.key(day.date)
         if (stored := self._checkpoints.load(key, projection.name)) is not None:
             loaded: T = projection.load(stored)

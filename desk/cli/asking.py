@@ -1,5 +1,7 @@
 """From a command's options to a question, and from its answer to the screen."""
 
+from datetime import date
+
 from desk.cli.call import Call
 from desk.reporting import Answer, Question
 from desk.when import parse_date, parse_moment
@@ -7,14 +9,14 @@ from settlement.domain.errors import Refused
 
 
 def question_of(
-    date: str | None,
+    on: str | None,
     at: str | None = None,
     first: str | None = None,
     last: str | None = None,
     fund: str | None = None,
 ) -> Question:
     funds = None if fund is None else [fund]
-    match date, at, first, last:
+    match on, at, first, last:
         case str(day), None, None, None:
             return Question(parse_date(day), funds=funds)
         case None, str(text), None, None:
@@ -27,6 +29,16 @@ def question_of(
 
 def show_answer(call: Call, answer: Answer, title: str) -> None:
     call.show(answer.rows, answer.labels, title)
-    call.say(f"As of log position {answer.position}, engine {answer.engine}.")
+    call.say(f"As of log position {answer.position}, rules {answer.rules}, engine {answer.engine}.")
     for warning in answer.warnings:
         call.warn(warning)
+
+
+def span_of(
+    day: str | None, first: str | None, last: str | None
+) -> tuple[date | None, date | None]:
+    """For a filter, where either end may be left open."""
+    if day and (first or last):
+        raise Refused("Give --date, or --from and --to, not both.")
+    start, end = day or first, day or last
+    return (parse_date(start) if start else None, parse_date(end) if end else None)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 
 import typer
 
+from desk.output.files import written_whole
 from settlement.domain.errors import Refused
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Call:
             self.store,
             self.user,
             create=create,
-            progress=lambda days: self.track(days, "Working through earlier days"),
+            progress=lambda days: self.track(days, "Working through the days"),
         )
 
     @property
@@ -93,10 +94,8 @@ class Call:
 
     def write(self, content: bytes) -> None:
         if self.out is not None:
-            try:
-                self.out.write_bytes(content)
-            except OSError as error:
-                raise Refused(f"{self.out} cannot be written: {error.strerror}.") from None
+            with written_whole(self.out) as target:
+                target.write(content)
             self.say(f"Wrote {self.out}")
         elif self.form == "xlsx" and sys.stdout.isatty():
             raise Refused("A workbook cannot be shown on a terminal. Give --out FILE.xlsx.")

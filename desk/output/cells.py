@@ -11,6 +11,7 @@ import polars as pl
 Language = Literal["en", "zh"]
 
 _COUNTED = ("quantity", "restricted", "traded", "frozen", "unsettled")
+_MIXED = ("balance", "book", "manager", "external", "amount")  # mostly yuan, at times a unit NAV
 
 
 def plain(rows: pl.DataFrame) -> pl.DataFrame:
@@ -28,7 +29,7 @@ def _plain(name: str, dtype: pl.DataType) -> pl.Expr | None:
         return column.cast(pl.String).str.replace(r"\.0+$", "")
     if isinstance(dtype, pl.Decimal) and dtype.scale > 4:
         return column.cast(pl.String).str.replace(r"(\.\d\d\d*?)0+$", "$1")
-    if isinstance(dtype, pl.Decimal) and name in ("balance", "book", "manager", "external"):
+    if isinstance(dtype, pl.Decimal) and name in _MIXED:
         return column.cast(pl.String).str.replace(r"(\.\d\d)00$", "$1")
     if isinstance(dtype, pl.Datetime):
         return column.dt.strftime("%Y-%m-%d %H:%M")

@@ -20,9 +20,8 @@ def report(
     """Print one report: at the end of a day, at a moment, or over a range."""
     import polars as pl
 
-    from desk.as_of import position_of
+    from desk.audit.asking import ask
     from desk.cli.asking import question_of, show_answer
-    from desk.reporting import answer
     from projections.report import report_named, reports
 
     if name is None:
@@ -30,5 +29,4 @@ def report(
         return call.show(pl.DataFrame(listed, ["report", "label", "shows"], orient="row"))
     wanted, question = report_named(name), question_of(date, at, first, last, fund)
     with call.desk() as desk:
-        books = desk.books(position_of(desk.store, as_of))
-        return show_answer(call, answer(books, wanted, question), name)
+        return show_answer(call, ask(desk, wanted, question, as_of), name)

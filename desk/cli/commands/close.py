@@ -1,0 +1,45 @@
+from desk.cli.app import AsOfOption, DateOption, FromOption, ReasonOption, ToOption, command
+from desk.cli.call import Call
+
+
+@command()
+def close(call: Call, date: DateOption, reason: ReasonOption = None) -> None:
+    """Seal a day's reports.
+
+    Days close in order. One that is incomplete, has open breaks or was restated needs --reason.
+    """
+    from desk.audit.closing import close_day
+    from desk.when import parse_date
+
+    with call.desk() as desk:
+        closed = close_day(desk, parse_date(date), reason)
+        [commit] = desk.store.commits(closed.seal.position, closed.seal.position)
+    seal = closed.seal.decision
+    if closed.is_new:
+        call.say(f"{seal.day} is closed: {seal.verdict}, {len(seal.reports)} reports.", "green")
+    else:
+        call.say(f"{seal.day} was closed already, and has not changed since.", "green")
+    call.say(f"Keep this head somewhere else, for `verify`: {commit.position}:{commit.digest}")
+    for warning in closed.warnings:
+        call.warn(warning)
+
+
+@command(rows=True)
+def days(
+    call: Call, first: FromOption = None, last: ToOption = None, as_of: AsOfOption = None
+) -> None:
+    """List the closed days, and show which were restated."""
+    from datetime import date
+
+    from desk.as_of import position_of
+    from desk.audit.closing import LABELS, closed_days
+    from desk.when import parse_date
+
+    since = parse_date(first, "--from") if first else date.min
+    until = parse_date(last, "--to") if last else date.max
+    with call.desk() as desk:
+        rows = closed_days(desk.books(position_of(desk.store, as_of)), since, until)
+    restated = rows.filter(state="restated").height
+    verdict = f"Days closed: {rows['date'].n_unique():,}. Restated since: {restated:,}."
+    call.say(verdict, "yellow" if restated else "green")
+    call.show(rows.drop("engine", "digest") if call.for_people else rows, LABELS, "days")
