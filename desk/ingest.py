@@ -80,7 +80,7 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
         file = Incoming(found.path, found.read(), request.fund, request.day, standing)
         feed = recognise(file)
         reading = feed.read(file)
-        _check_addressed(file, reading)
+        check_addressed(file, reading)
 
         def still_valid(facts: Facts) -> None:
             """Somebody else's terms may have been stored since these were checked."""
@@ -108,7 +108,7 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
     )
 
 
-def _check_addressed(file: Incoming, reading: Reading) -> None:
+def check_addressed(file: Incoming, reading: Reading) -> None:
     """A file can be read, and inspected, without saying whose it is or which day's."""
     for part in reading.parts:
         if part.rows["source"].has_nulls():

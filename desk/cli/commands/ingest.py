@@ -24,6 +24,7 @@ def ingest(
     --fund and --date are for files that do not say whose they are, or which day's.
     """
     from desk import ingest as ingesting
+    from desk.audit.corrections import closed_day_warnings
     from desk.files import find_files
     from desk.when import parse_date
 
@@ -36,6 +37,8 @@ def ingest(
         raise Refused(f"There are no files in {', '.join(map(str, paths))}.")
     with call.desk(create=True) as desk:
         outcomes = list(ingesting.ingest(desk, call.track(found, "Storing files"), request))
+        changed = [each for each in outcomes if each.outcome in ("stored", "replaced", "added")]
+        restating = closed_day_warnings(desk, (day for each in changed for day in each.days))
 
     counts = Counter(each.outcome for each in outcomes)
     tally = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.most_common())
@@ -48,4 +51,6 @@ def ingest(
                 call.complain(note)
             elif each.outcome not in ("skipped", "unchanged"):
                 call.warn(f"{each.file}: {note}")
+    for warning in restating:
+        call.warn(warning)
     return REFUSED if counts["refused"] else 0

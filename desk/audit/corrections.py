@@ -1,0 +1,34 @@
+"""Putting the log right. Nothing is erased: each correction is an event, with its reason."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from desk.desk import Desk
+from desk.ingest import check_addressed
+from settlement.domain.decisions.seals import Seals
+from settlement.domain.standing import Standing
+from settlement.feeds.registry import Incoming, recognise
+from settlement.store.store import Receipt
+
+
+def reread(desk: Desk, position: int, reason: str | None) -> Receipt:
+    """Read a stored file again from its original bytes, with today's readers and mappings."""
+    stored = desk.store.delivery(position)
+    standing = Standing.of(desk.store.facts())
+    file = Incoming(stored.path, desk.store.original(position), stored.fund, stored.day, standing)
+    feed = recognise(file)
+    reading = feed.read(file)
+    check_addressed(file, reading)
+    return desk.store.reread(position, feed, reading, actor=desk.actor, reason=reason)
+
+
+def closed_day_warnings(desk: Desk, days: Iterable[date]) -> list[str]:
+    """For a change that speaks for these days. Whether it restates them is left for `days`."""
+    earliest = min(days, default=date.max)
+    closed = [day for day in Seals.of(desk.store.facts()).days if day >= earliest]
+    if not closed:
+        return []
+    span = " to ".join(dict.fromkeys(map(str, (closed[0], closed[-1]))))
+    return [
+        f"This bears on closed days ({span}). The seals stay; `settle days` shows restatements."
+    ]

@@ -1,0 +1,169 @@
+"""An auditor's questions."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from desk.cli.app import (
+    AsOfOption,
+    AtOption,
+    DateOption,
+    FromOption,
+    FundOption,
+    MaybeDate,
+    ToOption,
+    command,
+)
+from desk.cli.call import Call
+
+
+@command(rows=True)
+def diff(
+    call: Call,
+    name: Annotated[str, Argument(help="A report.")],
+    date: MaybeDate = None,
+    at: AtOption = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    fund: FundOption = None,
+    before: Annotated[str, Option(metavar="X", help="As --as-of takes it.")] = "close",
+    after: Annotated[str | None, Option(metavar="X", help="Likewise. Now, if not given.")] = None,
+) -> None:
+    """Show what changed in a report between two points of the log, and which events did it."""
+    from desk.as_of import position_of
+    from desk.audit import differences
+    from desk.cli.asking import question_of
+    from projections.report import report_named
+
+    report, question = report_named(name), question_of(date, at, first, last, fund)
+    with call.desk() as desk:
+        day = question.last or question.first
+        early, late = (position_of(desk.store, each, day) for each in (before, after))
+        rows = differences.diff(desk, report, question, early, late)
+    call.say(f"Rows that differ between positions {early} and {late}: {rows.height:,}.")
+    call.show(rows, {**report.columns, **differences.LABELS}, name)
+
+
+@command(rows=True)
+def trace(
+    call: Call,
+    what: Annotated[str, Argument(help="net, net:SH, a security, an account, or a break's id.")],
+    date: DateOption,
+    fund: FundOption = None,
+    first: Annotated[
+        str | None, Option("--from", metavar="D", help="Itemise from here, not from a month back.")
+    ] = None,
+    as_of: AsOfOption = None,
+) -> None:
+    """Follow a figure to its postings, and to the files and rows behind them."""
+    import polars as pl
+
+    from desk.as_of import position_of
+    from desk.audit import tracing
+    from desk.when import parse_date
+
+    day, since = parse_date(date), parse_date(first, "--from") if first else None
+    with call.desk() as desk:
+        books = desk.books(position_of(desk.store, as_of, day))
+        rows = tracing.trace(desk, books, what, day, fund, since)
+    if call.for_people:
+        rows = rows.with_columns(pl.col("sha256").str.head(12))
+    call.show(rows, tracing.LABELS, "trace")
+    call.say(f"As of log position {books.facts.position}. `settle original POSITION` gives a file.")
+
+
+@command(rows=True)
+def log(
+    call: Call,
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    actor: Annotated[str | None, Option(help="Only this person's.")] = None,
+    topic: Annotated[str | None, Option(help="A topic or its start, such as day.closed.")] = None,
+    text: Annotated[str | None, Option("--grep", help="Only those that mention this.")] = None,
+    most: Annotated[int | None, Option("--last", min=1, help="Only the latest so many.")] = None,
+    as_of: AsOfOption = None,
+) -> None:
+    """List the commits: who stored or decided what, when and why. Dates are business days."""
+    from desk.as_of import position_of
+    from desk.audit.history import LABELS, Filter, logged
+    from desk.cli.asking import span_of
+
+    since, until = span_of(date, first, last)
+    with call.desk() as desk:
+        position = position_of(desk.store, as_of, until)
+        rows = logged(desk.store, Filter(since, until, actor, topic, text), position, most)
+    call.show(rows.drop("digest", "signed_in") if call.for_people else rows, LABELS, "log")
+
+
+@command(rows=True)
+def files(
+    call: Call,
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    as_of: AsOfOption = None,
+) -> None:
+    """List the stored files, and whether each is in force."""
+    from desk.as_of import position_of
+    from desk.audit.history import stored_files
+    from desk.audit.tracing import LABELS
+    from desk.cli.asking import span_of
+
+    since, until = span_of(date, first, last)
+    with call.desk() as desk:
+        rows = stored_files(desk.store, position_of(desk.store, as_of, until), since, until)
+    call.show(rows, {**LABELS, "state": "状态", "feed": "类型", "rows": "行数", "size": "字节"})
+
+
+@command()
+def original(
+    call: Call,
+    position: Annotated[int, Argument(min=1, help="The file's log position.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Else standard output.")] = None,
+) -> None:
+    """Give a stored file back, byte for byte."""
+    from dataclasses import replace
+
+    with call.desk() as desk:
+        replace(call, out=out).write(desk.store.original(position))
+
+
+@command(rows=True)
+def sql(
+    call: Call,
+    query: Annotated[str | None, Argument(help="Leave it out to list the tables.")] = None,
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    as_of: AsOfOption = None,
+) -> None:
+    """Run one SELECT, in DuckDB's SQL, over the reports and the facts."""
+    from desk.audit import querying
+    from desk.cli.asking import show_answer, span_of
+
+    if query is None:
+        return call.show(querying.sql_tables())
+    with call.desk() as desk:
+        given = querying.query(desk, query, *span_of(date, first, last), as_of)
+    return show_answer(call, given, "sql")
+
+
+@command()
+def evidence(
+    call: Call,
+    out: Annotated[Path, Option(metavar="FILE.zip")],
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
+) -> None:
+    """Write a zip of reports, original files and decisions, with a manifest for sha256sum."""
+    from desk.audit.evidence import write_pack
+    from desk.cli.asking import question_of
+    from desk.output.files import written_whole
+
+    question = question_of(date, None, first, last)
+    with call.desk() as desk, written_whole(out) as target:
+        count = write_pack(desk, question.first, question.last or question.first, target)
+    call.say(f"Wrote {out}: {count:,} files. Unzip it, and run sha256sum -c SHA256SUMS", "green")
