@@ -6,12 +6,13 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 from typing import Final
 
 import polars as pl
 
 from settlement.domain.facts import Table
-from settlement.domain.frames import Columns, conform, stack
+from settlement.domain.frames import Columns, stack
 from settlement.store.catalogue import Entry
 from settlement.store.errors import Damaged
 from settlement.store.events import RowsStored, Span, delivery_stream
@@ -44,7 +45,7 @@ def batch(rows: pl.DataFrame, covers: Sequence[tuple[str, date]]) -> Batched:
             held.setdefault((source, day), []).append(number)
         parquet = io.BytesIO()
         some.write_parquet(parquet, compression="zstd", compression_level=1, statistics=False)
-        batches.append(pack(RowsStored(parquet=parquet.getvalue())))
+        batches.append(pack(RowsStored(rows=some.height, parquet=parquet.getvalue())))
     spans = (Span(*key, counts[key], tuple(held.get(key, ()))) for key in sorted(counts))
     return Batched(tuple(spans), tuple(batches))
 
@@ -76,30 +77,38 @@ class Batches:
         places = sorted(wanted, key=lambda place: (wanted[place][0].origin, place))
         schema = table.stored_schema
         columns = {name: schema[name] for name in (*names, "source", "day")}
-        found = self._decoded(places, wanted, schema, columns)
+        with self._guard:
+            found = {place: self._kept[place] for place in places if place in self._kept}
+        # Few rows wanted: the batch is small, or holds many days that are asked for in turn.
+        missing = {p: sum(e.rows for e in wanted[p]) for p in places if p not in found}
+        small = [place for place, rows in missing.items() if rows < BATCH_ROWS // 5]
+        found |= {p: self._keep(p, rows) for p, rows in self._read(small, schema).items()}
+        found |= self._read([place for place in missing if place not in found], columns)
         parts = [_only(found[place], wanted[place]) for place in places]
-        if len(parts) > 1 and len({part.width for part in parts}) == 1:
+        if len({tuple(part.columns) for part in parts}) == 1:
             return pl.concat(parts, rechunk=len(parts) > 64).select(names)
         return stack(parts, {name: schema[name] for name in names})
 
-    def _decoded(
-        self,
-        places: Sequence[Place],
-        wanted: dict[Place, list[Entry]],
-        whole: Columns,
-        columns: Columns,
-    ) -> dict[Place, pl.DataFrame]:
-        with self._guard:
-            found = {place: self._kept[place] for place in places if place in self._kept}
-        missing = [place for place in places if place not in found]
-        addresses = [(delivery_stream(position), version) for position, version in missing]
-        for place, event in zip(missing, self._log.read(RowsStored, addresses), strict=True):
-            # Few rows wanted: the batch is small, or holds many days that are asked for in turn.
-            if sum(entry.rows for entry in wanted[place]) < BATCH_ROWS // 5:
-                found[place] = self._keep(place, _decode(event.parquet, place[0], whole))
-            else:
-                found[place] = _decode(event.parquet, place[0], columns)
-        return found
+    def _read(self, places: Sequence[Place], columns: Columns) -> dict[Place, pl.DataFrame]:
+        """In one scan, which for a thousand small files is five times as quick as one each."""
+        if not places:
+            return {}
+        events = self._log.read(RowsStored, [(delivery_stream(at), n) for at, n in places])
+        counts = [event.rows for event in events]
+        stored = {name: dtype for name, dtype in columns.items() if name != "position"}
+        try:
+            rows = pl.scan_parquet(
+                [event.parquet for event in events],
+                schema=stored,
+                missing_columns="insert",
+                extra_columns="ignore",
+            ).collect()
+            if "position" in columns:
+                rows = rows.with_columns(_positions([at for at, _ in places], counts))
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+            raise Damaged(f"rows stored from position {places[0][0]} cannot be read") from error
+        starts = accumulate(counts, initial=0)
+        return {p: rows.slice(at, n) for p, at, n in zip(places, starts, counts, strict=False)}
 
     def _keep(self, place: Place, rows: pl.DataFrame) -> pl.DataFrame:
         with self._guard:
@@ -115,18 +124,10 @@ def _weight(rows: pl.DataFrame) -> int:
     return rows.width * (512 + 24 * rows.height)
 
 
-def _decode(parquet: bytes, position: int, columns: Columns) -> pl.DataFrame:
-    try:
-        stored = pl.scan_parquet(parquet)
-        names = set(stored.collect_schema())
-        rows = stored.select(
-            pl.lit(position, pl.Int64).alias(name) if name == "position" else name
-            for name in columns
-            if name in names or name == "position"
-        ).collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise Damaged(f"rows stored at position {position} cannot be read") from error
-    return conform(rows, columns)
+def _positions(positions: list[int], counts: list[int]) -> pl.Expr:
+    if len(set(positions)) == 1:
+        return pl.lit(positions[0], pl.Int64).alias("position")
+    return pl.lit(pl.Series("position", positions)).repeat_by(pl.lit(pl.Series(counts))).explode()
 
 
 def _only(rows: pl.DataFrame, entries: Sequence[Entry]) -> pl.DataFrame:

@@ -58,11 +58,12 @@ def plan_reread(view: View, origin: int, offers: Sequence[Offer]) -> Plan | None
             f"Read again, {str(conflict).splitlines()[0]} "
             "Read that earlier file again first, or withdraw one of the two."
         ) from None
-    for entry in old:
-        table = tables()[entry.subject]
-        # What the old rows replaced on other days may count again.
-        days = [entry.day] if "day" in table.identity else view.outline.days[table.name]
-        plan.touches |= {Touch(table.name, day) for day in days}
+    plan.touches |= {Touch(entry.subject, entry.day) for entry in old}
+    for table in {tables()[entry.subject] for entry in old} | {offer.table for offer in offers}:
+        if "day" not in table.identity:  # its rows can win or lose against any other day's
+            new = [day for offer in offers if offer.table is table for _, day in offer.spans]
+            days = [*view.outline.days.get(table.name, ()), *new]
+            plan.touches |= {Touch(table.name, day) for day in days}
     return plan
 
 

@@ -12,7 +12,7 @@ from settlement.store.batches import Batched
 from settlement.store.catalogue import DELIVERY, TOUCH, select_entries
 from settlement.store.events import Effect, FileRead, Mode, Section, Touch, delivery_stream
 from settlement.store.log import Pending
-from settlement.store.mapper import Packed
+from settlement.store.mapper import Packed, storable
 from settlement.store.offers import Offer, content_columns, describe
 from settlement.store.overlap import Overlap, among, overlap_of
 from settlement.store.view import View
@@ -48,8 +48,8 @@ class Plan:
         return {
             "feed": feed.name,
             "feed_version": feed.version,
-            "path": path,
-            "notes": reading.notes,
+            "path": storable(path),
+            "notes": [storable(note) for note in reading.notes],
             "sections": self.sections,
             "touches": sorted(self.touches),
         }
@@ -128,7 +128,7 @@ def receipt_for(
         earlier = name_files(view, {origin for span in repeats for origin in span.repeats})
         count = sum(span.rows for span in repeats)
         what = "the same rows" if outcome == "unchanged" else f"{_rows(count)} the same"
-        notes.append(f"{what} as in {earlier}, counted once")
+        notes.append(f"{what} as in {earlier or 'an earlier file'}, counted once")
     days = tuple(sorted({span.day for span in spans}))
     return Receipt(position, outcome, sum(s.rows for s in spans), days, "; ".join(notes) or None)
 

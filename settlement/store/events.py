@@ -134,6 +134,7 @@ class FileReread(FileRead):
 class RowsStored(LogEvent):
     TOPIC = "delivery.rows"
 
+    rows: int
     parquet: bytes
 
 

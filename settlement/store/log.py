@@ -17,7 +17,7 @@ from settlement.store.catalogue import Stamp, index_rows, select_stamps
 from settlement.store.database import Database, Rows, connect, marks
 from settlement.store.errors import Busy, Damaged, NoStore, TooNew, Unavailable
 from settlement.store.events import COMMITS, FORMAT, Committed, Listed, stream_id
-from settlement.store.mapper import Event, EventMapper, Packed, Placed, pack
+from settlement.store.mapper import Event, EventMapper, Packed, Placed, pack, storable
 
 LOCK_SECONDS: Final = 120.0
 _AT_ONCE: Final = 400
@@ -150,7 +150,7 @@ class Log(Application[UUID]):
             command_id=command_id or str(uuid4()),
             recorded_at=now,
             actor=actor,
-            reason=reason,
+            reason=reason and storable(reason),
             events=listed,
         )
         seal = pack(commit)

@@ -58,15 +58,22 @@ def digest_of(state: bytes) -> str:
     return hashlib.sha256(state).hexdigest()
 
 
+def storable(text: str) -> str:
+    """With escapes for what a database cannot hold: NUL, and a file name's undecoded bytes."""
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")
+
+
 def pack(event: Event | Packed) -> Packed:
     if isinstance(event, Packed):
         return event
     blobs: list[tuple[Path, bytes]] = []
-    fields = event.model_dump()
+    fields = event.model_dump(round_trip=True, by_alias=False)
     header = {"version": event.VERSION, "fields": _lift_bytes(fields, [], blobs)}
     if blobs:
         header["binary"] = [{"at": path, "size": len(blob)} for path, blob in blobs]
     state = b"".join([to_json(header), b"\n", *(blob for _, blob in blobs)])
+    if isinstance(event, Decision) and unpack(event.TOPIC, state) != event:
+        raise TypeError(f"{event.TOPIC} would not read back as it is: give each field its type")
     return Packed(event.TOPIC, state, digest_of(state))
 
 
@@ -82,7 +89,7 @@ def unpack(topic: str, state: bytes) -> Event:
             fields = kind.upcast(old, fields)
         if unknown := sorted(set(fields) - set(kind.model_fields)):
             raise TooNew(f"the field {unknown[0]!r} in the event {topic!r}")
-        return kind.model_validate(fields)
+        return kind.model_validate(fields, by_name=True)
     except (ValueError, LookupError, TypeError) as error:
         raise Damaged(f"an event of the kind {topic!r} cannot be read") from error
 

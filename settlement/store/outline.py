@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from settlement.store.catalogue import DELIVERY, REREAD, WITHDRAWAL, Entry, select_entries
+from settlement.store.catalogue import DELIVERY, REREAD, TOUCH, WITHDRAWAL, Entry, select_entries
 from settlement.store.database import Database
 
 
@@ -13,6 +13,8 @@ class Outline:
     position: int = 0
     days: Mapping[str, Mapping[date, int]] = field(default_factory=dict)
     """For each subject and day, the last position that changed it: 0 if it has only repeats."""
+    touched: frozenset[tuple[str, date]] = frozenset()
+    """The subjects and days that a correction reached."""
     withdrawn: frozenset[int] = frozenset()
     struck: frozenset[tuple[int, int]] = frozenset()
     """Single rows and decisions that were withdrawn, by origin and row."""
@@ -27,8 +29,10 @@ class Outline:
         since = "position > ?" if self.position else "position + 0 > ?"
         until = "position <= ?" if self.position else "position + 0 <= ?"
         changed: dict[str, dict[date, int]] = {}
-        for subject, text, last in database.query(
-            "SELECT subject, day, max(CASE effect WHEN 'repeat' THEN 0 ELSE position END)"
+        touched = set()
+        for subject, text, last, touches in database.query(
+            "SELECT subject, day, max(CASE effect WHEN 'repeat' THEN 0 ELSE position END),"
+            f" max(CASE effect WHEN '{TOUCH}' THEN 1 ELSE 0 END)"
             f" FROM catalogue WHERE {since} AND {until} GROUP BY subject, day",
             *(self.position, position),
         ):
@@ -36,6 +40,8 @@ class Outline:
                 changed[subject] = dict(self.days.get(subject, {}))
             day = date.fromisoformat(text)
             changed[subject][day] = max(last, changed[subject].get(day, 0))
+            if touches:
+                touched.add((subject, day))
         withdrawals, rereads = (
             select_entries(
                 database,
@@ -52,6 +58,7 @@ class Outline:
         return Outline(
             position,
             {**self.days, **facts},
+            self.touched | touched,
             self.withdrawn | {each.origin for each in withdrawals if each.row is None},
             self.struck | {(each.origin, each.row) for each in withdrawals if each.row is not None},
             {**self.reread, **{each.origin: each.position for each in rereads}},
@@ -64,6 +71,12 @@ class Outline:
         if first is not None and first == last:
             return first in days
         return any((first or date.min) <= day <= (last or date.max) for day in days)
+
+    def corrected(self, subject: str, first: date | None, last: date | None) -> bool:
+        return any(
+            name == subject and (first or date.min) <= day <= (last or date.max)
+            for name, day in self.touched
+        )
 
     def counts(self, entry: Entry) -> bool:
         """Neither withdrawn, nor read again since, nor a repeat of what still stands."""

@@ -95,9 +95,12 @@ def overlap_of(view: View, offer: Offer) -> Overlap | None:
     shared = holders.select(table.identity).unique()
     ours = among(table, offer.rows, shared)
     theirs = among(table, view.rows(table, first, last, sources=sources), shared)
+    echoes = _echoes(table, ours, theirs, holders)
+    if not echoes.is_empty():
+        ours, theirs, holders = (among(table, r, echoes, "anti") for r in (ours, theirs, holders))
     only_offered, only_stored = _unmatched(table, ours, theirs)
-    different = pl.concat([rows.select(table.identity) for rows in (only_offered, only_stored)])
-    return Overlap(offer, shared, different.unique(), holders, only_offered, only_stored)
+    different = _units(table, only_offered, only_stored)
+    return Overlap(offer, shared, different, holders, only_offered, only_stored)
 
 
 def among(
@@ -106,6 +109,27 @@ def among(
     """The rows that belong to these units or, with `anti`, those that do not."""
     on = list(table.identity)
     return rows.join(units.select(on), on=on, how=how, nulls_equal=True, maintain_order="left")
+
+
+def _echoes(
+    table: Table, ours: pl.DataFrame, theirs: pl.DataFrame, holders: pl.DataFrame
+) -> pl.DataFrame:
+    """Units that several files make up, where ours only says again what one of those said.
+
+    It counts once, but never stands in for a withdrawn file: it is not the whole unit.
+    """
+    several = holders.filter(pl.col("position").n_unique().over(table.identity) > 1)
+    found = [several.clear()]
+    for (position,), units in several.group_by("position"):
+        one = among(table, theirs.filter(pl.col("position") == position), units)
+        unmatched = _unmatched(table, among(table, ours, units), one)
+        said = among(table, units, one)  # an empty file is no echo of anything
+        found.append(among(table, said, _units(table, *unmatched), "anti"))
+    return _units(table, *found)
+
+
+def _units(table: Table, *frames: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat([rows.select(table.identity) for rows in frames]).unique()
 
 
 def _unmatched(

@@ -13,7 +13,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row, tuple_row
 from psycopg_pool import PoolTimeout
 
-from settlement.domain.errors import Refused
+from settlement.domain.errors import NotFound, Refused
 from settlement.store.database import APPEND_ONLY, KEYS, SCHEMA, Row, Rows
 from settlement.store.errors import Busy, Damaged, Full, Unavailable
 
@@ -130,6 +130,11 @@ class Postgres:
             return Unavailable(
                 f"Your role may not do this in {self.location}: {said}. Nothing was stored. "
                 "Use a role that may, or ask for the grants in docs/store.md."
+            )
+        if re.search(r'database ".*" does not exist', said):
+            return NotFound(
+                f"There is no database at {self.location}. Check the URL, or make one with "
+                "`createdb`: the first `settle ingest` then makes its tables."
             )
         if isinstance(error, PoolTimeout):
             said = f"no connection within {CONNECT_SECONDS} seconds"

@@ -1,7 +1,6 @@
 """The log in one SQLite file."""
 
 import errno
-import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -62,15 +61,15 @@ class SQLite:
         from filelock import FileLock, Timeout
 
         with self.translating():
-            if self._path.exists() and not os.access(self._path, os.W_OK):
-                raise self._read_only()
             # Whoever may write the store may take its lock.
-            mode = self._path.stat().st_mode & 0o666 if self._path.exists() else 0o644
+            mode = self._path.stat().st_mode & 0o066 | 0o600
             lock = FileLock(f"{self._path}.lock", mode=mode)
             try:
                 lock.acquire(timeout, poll_interval=0.01)
             except Timeout:
                 raise Busy(self.location) from None
+            except PermissionError:
+                raise self._read_only() from None
         try:
             yield
         finally:

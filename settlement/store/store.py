@@ -128,6 +128,8 @@ class Store:
                 return done
             view = self.facts()
             pending = [(decision.aggregate, decision) for decision in decide(view)]
+            if any(stream.startswith("@") for stream, _ in pending):
+                raise ValueError("streams that begin with @ are the log's own")
             if not pending:
                 return None
             return self.log.append(view.position, pending, actor, reason, command_id)

@@ -173,9 +173,11 @@ class View:
         """The entries to read, and whether their rows must still be set against each other."""
         if "source" not in table.identity:
             sources = None
-        # Without the day in its identity, a unit can be replaced from any other day.
-        days = (first, last) if "day" in table.identity else (None, None)
-        entries = self.entries(table.name, *days, sources)
+        entries = self.entries(table.name, first, last, sources)
+        if "day" not in table.identity and self.outline.corrected(table.name, first, last):
+            # A unit of these days may have been replaced from any other day.
+            sources = {e.source for e in entries} if "source" in table.identity else None
+            entries = self.entries(table.name, None, None, sources)
         claims = [entry for entry in entries if self.outline.counts(entry)]
         if by_span(table):
             return _within(_latest_spans(table, claims), first, last), False
