@@ -75,6 +75,7 @@ def from_lines(path: str, lines: pl.DataFrame) -> Part:
     statement speaks for; with `edge` -1 or 1, it is that day's opening or closing balance.
     """
     lines = conform(lines, _WORKING)
+    _check_amounts(path, lines)
     forward, backward = (_in_order(lines, newest_first) for newest_first in (False, True))
     moment = pl.col("day").dt.combine(pl.col("time").fill_null(pl.time(0)))
     moment = moment.filter(pl.col("amount").is_not_null())
@@ -90,6 +91,16 @@ def from_lines(path: str, lines: pl.DataFrame) -> Part:
         backward.join(turned, _RUN, "semi", nulls_equal=True, maintain_order="left"),
     ]
     return _part(path, pl.concat(chosen))
+
+
+def _check_amounts(path: str, lines: pl.DataFrame) -> None:
+    """The chain cannot miss the first entry, so one that lost its amount is looked for."""
+    busy_day = pl.col("amount").is_not_null().any().over("bank_account", "day")
+    an_entry = busy_day | pl.col("reference").is_not_null() | pl.col("counterparty").is_not_null()
+    lost = lines.filter(pl.col("amount").is_null() & pl.col("edge").is_null() & an_entry)
+    if not lost.is_empty():
+        cause = "is empty, which it may be only on a day with no entries"
+        raise BadFile(path, cause, row=lost["row"][0], field="amount")
 
 
 def _check_sum(path: str, each: Statement) -> None:

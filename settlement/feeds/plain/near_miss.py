@@ -6,6 +6,8 @@ from settlement.feeds.registry import Feed, Incoming, Reading, register
 
 
 def recognises(file: Incoming) -> bool:
+    if not file.content.strip() and file.name.lower().endswith((".csv", ".xls", ".xlsx")):
+        raise BadFile(file.path, "is empty, with not even a header", advice="Export it again.")
     if file.view(candidates):
         raise _refusal(file)
     return False

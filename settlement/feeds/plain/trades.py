@@ -14,22 +14,23 @@ from settlement.feeds.tabular.header import Column
 from settlement.feeds.tabular.reader import Body
 
 
-def trade_list(file: Incoming, trades: pl.DataFrame, mentioned: pl.DataFrame) -> Part:
+def trade_list(file: Incoming, trades: pl.DataFrame, mentioned: pl.DataFrame | None = None) -> Part:
     """A list speaks for each fund that it mentions, on each day that it mentions."""
+    traded = trades.select("source", "day").unique()
+    mentioned = traded if mentioned is None else mentioned
     funds = {fund for fund in (*mentioned["source"].unique(), file.fund) if fund}
     days = {day for day in (*mentioned["day"].unique(), file.day) if day}
     if mentioned.is_empty() and not (funds and days):
         advice = "If the fund did not trade that day, say so with --fund and --date."
         raise BadFile(file.path, "lists no trades, and so names no fund or day", advice=advice)
-    traded = set(trades.select("source", "day").unique().iter_rows())
-    quiet = [pair for pair in product(sorted(funds), sorted(days)) if pair not in traded]
+    quiet = sorted(set(product(funds, days)) - set(traded.iter_rows()))
     return Part(MANAGER_TRADES, MANAGER_TRADES.conform(trades), quiet)
 
 
 def _shape(body: Body) -> Part:
     # Some systems sign a sale's quantity. The side has said it already.
     trades = body.rows.with_columns(pl.col("quantity").abs())
-    return trade_list(body.file, trades, trades)
+    return trade_list(body.file, trades)
 
 
 TRADES: Final = declare(

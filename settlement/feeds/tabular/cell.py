@@ -26,7 +26,7 @@ class Cell:
     verbatim: bool = False
     """Keep full-width characters and dashes, as a name or a memo must."""
     doubt: Callable[[pl.Series], tuple[pl.Series, str]] | None = None
-    """Which of a column's texts can be read in two ways, and why."""
+    """Which texts can be read in two ways, and why. The first quick way must take none of them."""
 
 
 def unwrapped(text: str) -> str:
@@ -41,6 +41,12 @@ def tidy(text: str) -> str:
     """Half-width and unwrapped; empty where the cell only says that it is empty."""
     text = unicodedata.normalize("NFKC", unwrapped(text)).lstrip("'`").strip()
     return "" if _EMPTY.fullmatch(text) else text
+
+
+def ungrouped(text: str) -> str:
+    """A code or a date that a spreadsheet took for a number, and wrote with thousands."""
+    grouped = re.fullmatch(r"[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:[. ][0-9]{3}){2,})", text)
+    return re.sub("[,. ]", "", text) if grouped else text
 
 
 def folded(text: str) -> str:

@@ -1,11 +1,11 @@
 """The kinds of cell that a column can be declared with."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Final
 
 import polars as pl
 
-from settlement.domain import clock, money
+from settlement.domain import clock, money, names
 from settlement.feeds.tabular import codes, dates
 from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded
 from settlement.feeds.tabular.numbers import number
@@ -22,26 +22,34 @@ def choice(words: Mapping[str, str] | None = None, /, **more: str) -> Cell:
             raise ValueError(f"is not one of {', '.join(spellings)}")
         return meanings[word]
 
-    return Cell(pl.String, parse)
+    return Cell(pl.String, parse, (lambda text: pl.when(text.is_in(list(spellings))).then(text),))
+
+
+def _as_it_is(pattern: str) -> tuple[Callable[[pl.Expr], pl.Expr]]:
+    return (lambda text: pl.when(text.str.contains(pattern)).then(text),)
 
 
 def _plain_text(text: pl.Expr) -> pl.Expr:
     text = text.str.strip_chars(INVISIBLE)
-    return pl.when((text != "") & ~text.str.starts_with('="')).then(text)
+    return pl.when((text != "") & ~text.str.starts_with('="')).then(text.str.normalize("NFC"))
 
 
 def _plain_id(text: pl.Expr) -> pl.Expr:
-    return pl.when(text.str.contains(r"^[A-Za-z0-9_-]{0,63}[0-9]$")).then(text)
+    return pl.when(text.str.contains(r"^[A-Za-z_-]{0,32}[0-9][A-Za-z0-9_-]{0,63}$")).then(text)
+
+
+def _wrapped_id(text: pl.Expr) -> pl.Expr:
+    return _plain_id(text.str.strip_chars(INVISIBLE + "=\"'"))
 
 
 _YES_OR_NO = choice(yes="true t y 1 是 开 开市 open", no="false f n 0 否 休 休市 closed")
 
 TEXT: Final = Cell(pl.String, str, (_plain_text,), verbatim=True)
-ID: Final = Cell(pl.String, codes.parse_id, (_plain_id,))
-FUND: Final = Cell(pl.String, codes.parse_fund, known=codes.known_funds)
+ID: Final = Cell(pl.String, codes.parse_id, (_plain_id, _wrapped_id))
+FUND: Final = Cell(pl.String, codes.parse_fund, _as_it_is("^[0-9]{6}$"), known=codes.known_funds)
 BANK_ACCOUNT: Final = Cell(pl.String, codes.parse_bank_account, known=codes.known_bank_accounts)
-SECURITY: Final = Cell(pl.String, codes.parse_security)
-ACCOUNT: Final = Cell(pl.String, codes.parse_account)
+SECURITY: Final = Cell(pl.String, codes.parse_security, _as_it_is(names.SECURITY))
+ACCOUNT: Final = Cell(pl.String, codes.parse_account, _as_it_is(names.SECURITY))
 
 DATE: Final = Cell(pl.Date, dates.parse_date)
 MONTH: Final = Cell(pl.Date, dates.parse_month)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from settlement.domain.names import MARKETS, is_security
 from settlement.feeds.registry import Incoming
-from settlement.feeds.tabular.cell import tidy
+from settlement.feeds.tabular.cell import tidy, ungrouped
 
 _SUFFIXES = {"SS": "SH", "XSHG": "SH", "XSHE": "SZ"}
 _PLACE = "SH|SZ|BJ|HK|OF|IB|SS|XSHG|XSHE"
@@ -33,7 +33,7 @@ def parse_id(text: str) -> str:
         raise ValueError("has lost digits to a spreadsheet (format the column as text)")
     if len(text) > 128:
         raise ValueError("is too long for a code")
-    return re.sub(r"^([0-9]+)\.0+$", r"\1", text)
+    return ungrouped(re.sub(r"^([0-9]+)\.0+$", r"\1", text))
 
 
 def parse_fund(text: str) -> str:

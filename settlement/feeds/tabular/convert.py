@@ -28,6 +28,8 @@ def convert(file: Incoming, texts: pl.DataFrame, cells: Mapping[str, Cell]) -> d
 
 
 def _finish(file: Incoming, texts: pl.Series, values: pl.Series, cell: Cell) -> Converted:
+    if values.null_count() == texts.null_count():
+        return Converted(values, {})
     for quick in cell.quick[1:]:
         if values.null_count() > texts.null_count():
             values = values.fill_null(pl.select(quick(pl.lit(texts))).to_series())

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from settlement.domain.clock import ALWAYS, in_shanghai
+from settlement.feeds.tabular.cell import ungrouped
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LAST_YEAR = 2099
@@ -60,6 +61,7 @@ def time_in(text: str) -> time | None:
 
 
 def _moment(text: str) -> tuple[date, time | None]:
+    text = ungrouped(text)
     if re.fullmatch(r"[0-9]{5}(?:\.[0-9]+)?", text):
         moment = _from_excel(text)
         return _day(*moment.timetuple()[:3]), moment.time() if Decimal(text) % 1 else None

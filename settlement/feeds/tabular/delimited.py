@@ -28,13 +28,11 @@ _SPACES = " "
 
 def delimited(path: str, content: bytes) -> Sheet:
     start = opening(content)
-    separator = max(_SEPARATORS, key=lambda each: _regularity(_head(start, each)))
-    if not _regularity(_head(start, separator)):
-        separator = _SPACES
+    scores = {each: _regularity(_head(start, each)) for each in _SEPARATORS if each in start}
+    separator = max(scores, key=scores.__getitem__) if any(scores.values()) else _SPACES
     head = _head(start, separator)
-    width = max(map(len, head), default=1)
     return Sheet(
-        None, head, lambda: _load(path, content, separator, width), _cut_at(content, separator)
+        None, head, lambda: _load(path, content, separator, head), _cut_at(content, separator)
     )
 
 
@@ -77,7 +75,8 @@ def _cut_at(content: bytes, separator: str) -> int | None:
     return last.count(separator.encode()) + 1 if last.strip(b"\x1a \t") else None
 
 
-def _load(path: str, content: bytes, separator: str, width: int) -> pl.DataFrame:
+def _load(path: str, content: bytes, separator: str, head: list[list[str]]) -> pl.DataFrame:
+    width = max(map(len, head), default=1)
     if len(content) > MAX_BYTES:
         raise too_large(path, MAX_BYTES, "bytes")
     if width > MAX_COLUMNS:
@@ -88,20 +87,29 @@ def _load(path: str, content: bytes, separator: str, width: int) -> pl.DataFrame
         raise BadFile(path, "has empty bytes, as a file that is half written does", row=row)
     if len(text) > MAX_ROWS and text.count(b"\n") > MAX_ROWS:
         raise too_large(path, MAX_ROWS, "rows")
-    regular = _regular(text, separator, width)
+    # Only the csv module tells an empty cell from an absent one, and so shows a shifted row.
+    ragged = any(width / 2 < len(row) < width for row in head)
+    regular = (
+        None
+        if ragged
+        else _regular(text, separator, width, titled=not head or len(head[0]) < width)
+    )
     return grid_of(path, _irregular(path, text.decode(), separator)) if regular is None else regular
 
 
-def _regular(text: bytes, separator: str, width: int) -> pl.DataFrame | None:
+def _regular(text: bytes, separator: str, width: int, titled: bool) -> pl.DataFrame | None:
     mark = separator.encode()
     if len(mark) > 1 or separator == _SPACES or b"\n" not in text[: 1 << 16]:
         return None
     if b'"' in text and mark + b' "' in text:
         return None
-    # A first line of the full width, so that a title does not set the number of columns.
-    ruler = mark.join(b"%d" % n for n in range(width)) + b"\n"
+    names = [str(n) for n in range(width)]
+    if titled:  # the first line sets the number of columns
+        text = mark.join(map(str.encode, names)) + b"\n" + text
     try:
-        return pl.read_csv(ruler + text, separator=separator, infer_schema=False)
+        return pl.read_csv(
+            text, has_header=titled, new_columns=names, separator=separator, infer_schema=False
+        )
     except pl.exceptions.PolarsError:
         return None
 

@@ -8,8 +8,8 @@ _SURELY_UTF8 = 8  # GBK is valid UTF-8 by chance for a character or two, never f
 
 
 def is_text(content: bytes) -> bool:
-    start = content[:2048]
-    return _utf16(start) is not None or b"\0" not in start.rstrip(b"\0")
+    """Empty bytes further on are damage to a text, which is refused when it is read."""
+    return b"\0" not in content[:24] or _utf16(content) is not None
 
 
 def opening(content: bytes, size: int = 1 << 16) -> str:
@@ -50,6 +50,8 @@ def _utf16(content: bytes) -> str | None:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     start = content[:2048]
+    if start.count(0) * 8 < len(start):  # digits and separators are half empty
+        return None
     for encoding in ("utf-16-le", "utf-16-be"):
         line_end = start.find("\n".encode(encoding))
         if line_end > 0 and line_end % 2 == 0 and "\0" not in start.decode(encoding, "replace"):

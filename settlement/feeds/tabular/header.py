@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 from settlement.feeds.tabular.cell import Cell, folded, tidy
-from settlement.feeds.tabular.grid import Sheet
+from settlement.feeds.tabular.grid import MAX_COLUMNS, Sheet
 
 # 万元 and 手 are not among these: a column in such a unit must not pass for one in yuan.
 _UNIT = re.compile(r"[(\[](?:单位)?(?:元|人民币元?|股|张|份|股/张|cny|rmb|yuan)[)\]]$")
 _TRANSLATION = re.compile(r"(?<=[\u4e00-\u9fff)])[(\[/]?[a-z][a-z./']{3,}[)\]]?$")
+_TITLES: WeakKeyDictionary[Sheet, Sequence[tuple[int, Mapping[str, int]]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,10 @@ class Header:
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     """The first row that names the most of these columns, if one names two."""
     best: Header | None = None
+    wanted = {name for column in columns for name in column.spellings}
     for index, titles in _titles(sheet):
+        if wanted.isdisjoint(titles):
+            continue
         places: dict[str, int] = {}
         for column in columns:
             found = (titles[name] for name in column.spellings if name in titles)
@@ -91,15 +96,13 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
 
 
 def _titles(sheet: Sheet) -> Sequence[tuple[int, Mapping[str, int]]]:
-    return _titles_of(tuple(tuple(row[:300]) for row in sheet.head))
+    """Each row's cells as names, worked out once for all the feeds that look."""
+    if sheet not in _TITLES:
+        _TITLES[sheet] = [(index, _names(row)) for index, row in enumerate(sheet.head)]
+    return _TITLES[sheet]
 
 
-@lru_cache(maxsize=8)
-def _titles_of(head: tuple[tuple[str, ...], ...]) -> Sequence[tuple[int, Mapping[str, int]]]:
-    rows = []
-    for index, row in enumerate(head):
-        names = [folded(cell) if len(cell) < 200 and not cell[:1].isdigit() else "" for cell in row]
-        exact = {name: n for n, name in reversed(list(enumerate(names)))}
-        bare = {_UNIT.sub("", _TRANSLATION.sub("", name)): n for name, n in exact.items()}
-        rows.append((index, bare | exact))
-    return rows
+def _names(row: Sequence[str]) -> Mapping[str, int]:
+    words = [(n, cell) for n, cell in enumerate(row[:MAX_COLUMNS]) if 0 < len(cell) < 200]
+    exact = {folded(cell): n for n, cell in reversed(words) if not cell[0].isdigit()}
+    return {_UNIT.sub("", _TRANSLATION.sub("", name)): n for name, n in exact.items()} | exact

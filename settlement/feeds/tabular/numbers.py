@@ -21,7 +21,7 @@ _DECIMAL_POINT = r"\.(?:[0-9]{1,2}|[0-9]{4,})[^0-9.,]*$"
 
 def number(dtype: pl.Decimal, *, doubtful: bool = False) -> Cell:
     """`doubtful` is for columns where three decimals are rare, so that 1.000 may be a thousand."""
-    quick = (partial(_plain, dtype), partial(_grouped, dtype))
+    quick = (partial(_plain, dtype), partial(_dressed, dtype))
     return Cell(dtype, partial(_parse, dtype.scale), quick, doubt=_doubt if doubtful else None)
 
 
@@ -34,14 +34,17 @@ def with_points(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
 
 
 def _plain(dtype: pl.Decimal, text: pl.Expr) -> pl.Expr:
-    exact = text.str.contains(rf"^-?[0-9]{{1,15}}(?:\.[0-9]{{1,{dtype.scale}}}0*)?$")
+    exact = text.str.contains(rf"^-?(?:0|[1-9][0-9]{{0,14}})(?:\.[0-9]{{1,{dtype.scale}}})?$")
     return pl.when(exact).then(text.cast(dtype, strict=False))
 
 
-def _grouped(dtype: pl.Decimal, text: pl.Expr) -> pl.Expr:
-    text = text.str.strip_chars()
-    sound = text.str.contains(r"^-?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?$")
-    return _plain(dtype, pl.when(sound).then(text.str.replace_all(",", "", literal=True)))
+def _dressed(dtype: pl.Decimal, text: pl.Expr) -> pl.Expr:
+    """With padding, thousands commas or spare zeros."""
+    text = text.str.strip_chars(' \t="')
+    sound = text.str.contains(r"^-?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|0|[1-9][0-9]*)(?:\.[0-9]+)?$")
+    digits = text.str.replace_all(",", "", literal=True)
+    small = digits.str.contains(r"^-?[0-9]{1,15}(?:\.|$)")
+    return pl.when(sound & small).then(money.parsed(digits, dtype))
 
 
 def _doubt(texts: pl.Series) -> tuple[pl.Series, str]:
@@ -53,10 +56,14 @@ def _doubt(texts: pl.Series) -> tuple[pl.Series, str]:
 
 def _parse(places: int, text: str) -> Decimal:
     negative, digits = _signed(text)
-    if re.fullmatch(r"[0-9.]+[eE]\+?[0-9]+", digits):
-        raise ValueError("is in scientific notation, so digits may be lost")
+    if found := re.fullmatch(r"[0-9]+(?:\.([0-9]*))?[eE]\+?([0-9]{1,3})", digits):
+        if len(found[1] or "") - int(found[2]) < 2:
+            raise ValueError("is in scientific notation, so digits may be lost")
+        digits = f"{Decimal(digits):f}"
     if re.fullmatch(r"[0-9,.]*[*#xX]{2}[*#xyzXYZ0-9,.]*", digits):
         raise ValueError("is masked, where the figure itself is needed")
+    if re.fullmatch(r"0[0-9]{2}(?:\.[0-9]+)?", text):
+        raise ValueError("looks like the end of a number that was split at its comma")
     if not _DIGITS.fullmatch(digits) or digits.count(".") > 1 or digits.lower().startswith(".e"):
         raise ValueError("is not a number")
     value = Decimal(re.sub("[,' ]", "", digits))

@@ -1,6 +1,5 @@
 """The rows under a header, typed. Each is read, or is plainly not data, or stops the file."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,13 +8,11 @@ import polars as pl
 
 from settlement.domain.errors import BadFile
 from settlement.feeds.registry import Incoming
+from settlement.feeds.tabular.asides import is_remark, is_total, repeats_header
 from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded, tidy
 from settlement.feeds.tabular.convert import Converted, convert
 from settlement.feeds.tabular.header import Header
 from settlement.feeds.tabular.numbers import with_points
-
-_TOTAL = re.compile(r"[\u4e00-\u9fff]{0,6}(?:合计|总计|小计|汇总).*|(?:grand|sub)?totals?|sum")
-_PROSE = re.compile(r"#.*|[^0-9].*[\u4e00-\u9fff: ].*|[-=_*]{3,}", re.S)
 
 
 @dataclass(frozen=True)
@@ -25,14 +22,14 @@ class Body:
     file: Incoming
     header: Header
     rows: pl.DataFrame
-    asides: Mapping[int, str]
-    """Totals and remarks, by row, which were left out."""
+    asides: Sequence[int]
+    """The rows of totals and remarks, which were left out."""
 
     @property
     def notes(self) -> list[str]:
         if not self.asides:
             return []
-        return [f"Left out as totals or remarks: {some_rows(list(self.asides))}."]
+        return [f"Left out as totals or remarks: {some_rows(self.asides)}."]
 
     def having(self, rows: pl.DataFrame) -> "Body":
         return replace(self, rows=rows)
@@ -70,21 +67,14 @@ def read_body(file: Incoming, header: Header, without: Sequence[int] = ()) -> Bo
         for c in header.columns
     )
     suspect = _suspects(header, below, texts, columns)
-    asides: dict[int, str] = {}
+    asides: list[int] = []
     if suspect.any():
-        odd = below.filter(suspect)
-        filled = pl.any_horizontal(pl.exclude("row").str.strip_chars(INVISIBLE) != "")
-        judge = _Judge(file, header, columns)
-        for (row, *cells), text in zip(
-            odd.filter(filled).iter_rows(),
-            texts.filter(suspect).filter(odd.select(filled).to_series()).iter_rows(named=True),
-            strict=True,
-        ):
-            if aside := judge.aside(row, [cell or "" for cell in cells], text):
-                asides[row] = aside
+        asides = _Judge(file, header, columns).asides(below.filter(suspect), texts.filter(suspect))
         rows = rows.filter(~suspect)
+    body = Body(file, header, rows, asides)
+    _check_shifts(body, below)
     _check_ending(file, header, rows)
-    return Body(file, header, rows, asides)
+    return body
 
 
 def some_rows(rows: Sequence[int], shown: int = 10) -> str:
@@ -117,15 +107,25 @@ class _Judge:
     header: Header
     columns: Mapping[str, Converted]
 
-    def aside(self, row: int, cells: Sequence[str], texts: Mapping[str, Any]) -> str | None:
-        """The text of a total or a remark; None for a row that says nothing. Others are refused."""
+    def asides(self, cells: pl.DataFrame, texts: pl.DataFrame) -> list[int]:
+        """The totals and remarks among suspect rows. Blank ones pass; any other is refused."""
+        filled = cells.select(pl.any_horizontal(pl.exclude("row").str.strip_chars(INVISIBLE) != ""))
+        keep = filled.to_series()
+        rows = zip(
+            cells.filter(keep).iter_rows(), texts.filter(keep).iter_rows(named=True), strict=True
+        )
+        return [
+            row for (row, *own), text in rows if self._is_aside(row, [c or "" for c in own], text)
+        ]
+
+    def _is_aside(self, row: int, cells: Sequence[str], texts: Mapping[str, Any]) -> bool:
         said = [text for cell in cells if (text := tidy(cell))]
-        if not said or self._repeats_the_top(said):
-            return None
+        if not said or repeats_header(self.header, cells):
+            return False
         wrong = [key for key, each in self.columns.items() if texts[key] in each.faults]
         labels = [said[0], *(texts[key] for key in wrong if not self._is_number(key))]
-        if any(_TOTAL.fullmatch(folded(label)) for label in labels) or _is_remark(said):
-            return " ".join(said)
+        if any(map(is_total, labels)) or is_remark(said):
+            return True
         if extra := [cell for cell in cells[_width(self.header) :] if cell.strip(INVISIBLE)]:
             cause = "lies beyond the last column: a cell before it may hold a separator"
             raise BadFile(self.file.path, cause, row=row, value=extra[0])
@@ -135,31 +135,10 @@ class _Judge:
         for key in _needed(self.header):
             if not tidy(texts[key] or ""):
                 raise _fault(self.file, self.header, row, key, "is empty")
-        return " ".join(said)
+        return True
 
     def _is_number(self, key: str) -> bool:
         return self.columns[key].values.dtype.is_decimal()
-
-    def _repeats_the_top(self, said: Sequence[str]) -> bool:
-        """Each printed page has the header again; a template has its labels under the keys."""
-        names = {name for column in self.header.columns for name in column.spellings}
-        titles = {folded(title) for title in self.header.titles}
-        if len(said) > 1 and all(folded(text) in titles for text in said):
-            order = [folded(title) for title in self.header.titles if title]
-            return [folded(text) for text in said] == order
-        return len(said) > 1 and all(folded(text) in names for text in said)
-
-
-def _is_remark(said: Sequence[str]) -> bool:
-    if said[0].startswith("#"):
-        return not re.match(r"#(?:N/A|[A-Z/0]+[!?]|#)", said[0])
-    figures = sum(
-        bool(re.match(r"[-+(¥]?[0-9]", word)) for word in re.split(r"[\s,;|]+", " ".join(said))
-    )
-    labelled = sum(":" in text and not text[0].isdigit() for text in said)
-    if labelled:
-        return 2 * labelled >= len(said) and ":" in said[0] and not said[0][0].isdigit()
-    return len(said) <= 2 and figures <= 2 and all(_PROSE.fullmatch(text) for text in said)
 
 
 def _needed(header: Header) -> list[str]:
@@ -176,6 +155,23 @@ def _check_titles(file: Incoming, header: Header) -> None:
         if titles.count(titles[place]) > 1:
             cause = "heads two columns, and only one can be meant"
             raise BadFile(file.path, cause, row=header.index + 1, value=header.title(key))
+
+
+def _check_shifts(body: Body, below: pl.DataFrame) -> None:
+    """150,250.00 without quotes makes a row one cell longer, if only by an empty one."""
+    header = body.header
+    if (spare := str(_width(header))) not in below.columns:
+        return
+    data = below.filter(pl.col("row").is_in(body.rows["row"].implode()))
+    longer = data.filter(pl.col(spare).is_not_null())
+    for key, place in header.places.items():
+        if longer.height < data.height and body.rows[key].dtype.is_decimal():
+            split = longer.filter(
+                pl.col(str(place)).str.contains(r"^-?[0-9]{1,3}$"),
+                pl.col(str(place + 1)).str.contains(r"^[0-9]{3}(?:\.[0-9]+)?$"),
+            )
+            cause = "looks like the start of a number that was split at its comma"
+            body.refuse(pl.col("row").is_in(split["row"].implode()), key, cause)
 
 
 def _check_ending(file: Incoming, header: Header, rows: pl.DataFrame) -> None:
