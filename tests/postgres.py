@@ -38,6 +38,7 @@ class Cluster:
             nobody = pwd.getpwnam("nobody")
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
             self.options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+        self.settings = ["fsync=off", "shared_buffers=32MB", "autovacuum=off"]
         self.server = None
 
     def make(self):
@@ -49,7 +50,7 @@ class Cluster:
     def start(self):
         import psycopg
 
-        settings = ["listen_addresses=", "fsync=off", "shared_buffers=32MB", "autovacuum=off"]
+        settings = ["listen_addresses=", *self.settings]
         command = [self.programs / "postgres", "-D", "data", "-k", self.folder]
         with (self.folder / "server.log").open("a") as log:
             self.server = subprocess.Popen(

@@ -1,0 +1,1 @@
+"""Each measure of settle beside its baseline, on generated data."""

@@ -1,0 +1,1 @@
+"""What settle is measured against. These scripts import nothing of settle."""

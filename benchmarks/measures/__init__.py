@@ -1,0 +1,1 @@
+"""A module a measure, found by name. Its `measure(bench)` yields the figures."""
