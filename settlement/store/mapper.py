@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, cast
 from uuid import UUID
+from zlib import crc32
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
@@ -70,7 +71,9 @@ def pack(event: Event | Packed) -> Packed:
     fields = event.model_dump(round_trip=True, by_alias=False)
     header = {"version": event.VERSION, "fields": _lift_bytes(fields, [], blobs)}
     if blobs:
-        header["binary"] = [{"at": path, "size": len(blob)} for path, blob in blobs]
+        header["binary"] = [
+            {"at": path, "size": len(blob), "crc32": crc32(blob)} for path, blob in blobs
+        ]
     state = b"".join([to_json(header), b"\n", *(blob for _, blob in blobs)])
     if isinstance(event, Decision) and unpack(event.TOPIC, state) != event:
         raise TypeError(f"{event.TOPIC} would not read back as it is: give each field its type")
@@ -119,5 +122,8 @@ def _split(state: bytes) -> tuple[int, dict[str, Any]]:
         for step in way:
             holder = holder[step]
         holder[last] = state[start : start + blob["size"]]
+        # Parquet would give wrong figures from a rotten byte, without complaint.
+        if crc32(holder[last]) != blob["crc32"]:
+            raise ValueError("a binary field fails its checksum")
         start += blob["size"]
     return header["version"], header["fields"]

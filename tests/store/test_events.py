@@ -46,6 +46,8 @@ def test_nested_bytes_are_stored_as_they_are():
     assert state.endswith(b"\n\n" + blob)
     assert len(state) < len(blob) + 300
     assert unpack(Filed.TOPIC, state) == filed
+    with pytest.raises(Refused, match="damaged"):
+        unpack(Filed.TOPIC, state[:-1] + b"?")
 
 
 def test_an_older_version_is_upcast():
