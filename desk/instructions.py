@@ -1,0 +1,113 @@
+"""Executing, cancelling, holding and releasing a payment instruction.
+
+Each looks at the instruction and the cash again while nobody else can write. `at` is the business
+moment, and is now if left out. Each returns the log position.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from desk.desk import Desk
+from projections.books import Books
+from projections.instructions.handling import check_cash_lasts, find, handling
+from projections.report import report_named
+from settlement.domain.clock import in_shanghai
+from settlement.domain.decisions.instructions import Handling, InstructionDecision
+from settlement.domain.errors import Refused
+
+
+def execute(
+    desk: Desk,
+    instruction_id: str,
+    *,
+    fund: str | None = None,
+    at: datetime | None = None,
+    reason: str | None = None,
+    command_id: str | None = None,
+) -> int | None:
+    def decide(books: Books, open_one: Handling, position: int) -> InstructionDecision:
+        # A file that was read again has two positions, and two people.
+        origin = desk.store.delivery(position).origin
+        stamps = desk.store.facts().shelf.stamps({position, origin})
+        decision = open_one.execute(desk.actor, [stamps[at].actor for at in (position, origin)])
+        check_cash_lasts(books, open_one)
+        return decision
+
+    return _Request(instruction_id, fund, at, reason, command_id).send(desk, decide)
+
+
+def cancel(
+    desk: Desk,
+    instruction_id: str,
+    *,
+    reason: str | None,
+    fund: str | None = None,
+    at: datetime | None = None,
+    command_id: str | None = None,
+) -> int | None:
+    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    return request.send(desk, lambda _, open_one, __: open_one.cancel())
+
+
+def hold(
+    desk: Desk,
+    instruction_id: str,
+    *,
+    reason: str | None,
+    fund: str | None = None,
+    at: datetime | None = None,
+    command_id: str | None = None,
+) -> int | None:
+    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    return request.send(desk, lambda _, open_one, __: open_one.hold())
+
+
+def override(
+    desk: Desk,
+    instruction_id: str,
+    *,
+    reason: str | None,
+    fund: str | None = None,
+    at: datetime | None = None,
+    command_id: str | None = None,
+) -> int | None:
+    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    return request.send(desk, lambda _, open_one, __: open_one.override(desk.actor))
+
+
+def outcome(desk: Desk, position: int) -> Mapping[str, Any]:
+    """The instruction's row of the report, just after the decision at this position."""
+    books = desk.books(position)
+    done = books.facts.decisions(InstructionDecision)[-1].decision
+    rows = report_named("instructions").rows(books.day(done.day, done.at))
+    return rows.filter(fund=done.seen.fund, instruction_id=done.seen.instruction_id).to_dicts()[0]
+
+
+@dataclass(frozen=True)
+class _Request:
+    instruction_id: str
+    fund: str | None
+    at: datetime | None
+    reason: str | None
+    command_id: str | None
+
+    def send(
+        self, desk: Desk, decide: Callable[[Books, Handling, int], InstructionDecision]
+    ) -> int | None:
+        def at_the_head(books: Books) -> list[InstructionDecision]:
+            now = in_shanghai(datetime.now(UTC)).replace(microsecond=0)
+            if self.at and self.at > now:
+                raise Refused(f"{self.at:%Y-%m-%d %H:%M} has not come yet in Shanghai.")
+            fund, position = find(books, self.instruction_id, self.fund)
+            open_one = handling(books, fund, self.instruction_id, self.at or now)
+            return [decide(books, open_one, position)]
+
+        return desk.decide(at_the_head, reason=self.reason, command_id=self.command_id)
+
+
+def _needed(reason: str | None) -> str:
+    if not (reason and reason.strip()):
+        raise Refused("This needs --reason: the log keeps why it was done.")
+    return reason

@@ -1,0 +1,1 @@
+"""Payment instructions: where each stands, what it pays, and what still lacks one."""

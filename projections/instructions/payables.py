@@ -1,0 +1,226 @@
+"""Payments that the books already owe, and how an instruction is tied to one.
+
+A due moves the bank by itself, so an instruction that is tied to it books nothing. The tie is
+worked out and never stored: a due that is ingested after its payment still takes it over.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.gross import gross_items
+from projections.day import Day
+from projections.ledger.accounts import BANK, REGISTRAR
+from projections.ledger.dues import all_dues
+from projections.ledger.journal import after_opening
+from projections.projection import carried, derived
+from settlement.domain.decisions.instructions import InstructionExecuted
+from settlement.domain.events import Recorded
+from settlement.domain.instruction import Instruction
+from settlement.domain.money import YUAN, ZERO
+
+Key = tuple[str, str, str, date]
+
+INSTRUCTED: Final = (REGISTRAR, "gross", "ipo", "interbank", "deposit", "fund_purchase")
+"""The kinds of due that the manager must instruct. For a net with CSDC, its data is enough."""
+
+_OWN_ACCOUNTS: Final = {
+    "management_fee": "fees_payable:management",
+    "custody_fee": "fees_payable:custody",
+    "sales_service_fee": "fees_payable:sales_service",
+    "commission": "commission",
+}
+
+
+@dataclass(frozen=True)
+class Payable:
+    fund: str
+    kind: str
+    item: str
+    arose: date
+    account: str
+    settle_date: date
+    amount: Decimal
+    moves_at: datetime | None
+    """None for a gross item that has not settled."""
+    at_csdc: bool = False
+    """The custodian may pay it on CSDC's data, with the instruction to follow."""
+    failed: bool = False
+    paid: Decimal = ZERO
+    """By instructions executed on earlier days."""
+
+    @property
+    def key(self) -> Key:
+        return self.fund, self.kind, self.item, self.arose
+
+    def has_moved(self, moment: datetime) -> bool:
+        return self.moves_at is not None and self.moves_at <= moment
+
+
+@dataclass(frozen=True)
+class Tie:
+    payable: Payable
+    amount: Decimal
+
+
+class Unpaid:
+    """What is left of each payable, as instructions are tied to them one after another."""
+
+    def __init__(self, payables: Sequence[Payable]) -> None:
+        self.left = {payable.key: payable.amount - payable.paid for payable in payables}
+        self._of_fund: dict[str, list[Payable]] = defaultdict(list)
+        for payable in payables:
+            self._of_fund[payable.fund].append(payable)
+
+    def tie_for(self, instruction: Instruction) -> Tie | None:
+        fitting = [
+            payable
+            for payable in self._of_fund[instruction.fund]
+            if self.left[payable.key] > 0 and _fits(instruction, payable, self.left[payable.key])
+        ]
+        if not fitting:
+            return None
+        best = min(
+            fitting,
+            key=lambda payable: (
+                self.left[payable.key] != instruction.amount,
+                abs(payable.settle_date - instruction.pays_on),
+                payable.kind != instruction.business,
+                payable.failed,
+            ),
+        )
+        return Tie(best, min(instruction.to_pay, self.left[best.key]))
+
+    def take(self, tie: Tie | None) -> None:
+        if tie:
+            self.left[tie.payable.key] -= tie.amount
+
+
+def own_account(instruction: Instruction) -> str | None:
+    return instruction.account or _OWN_ACCOUNTS.get(instruction.kind)
+
+
+def oldest_kept(day: Day) -> date:
+    """Instructions and payables of earlier dates have lapsed."""
+    return day.trading.shift(day.date, -int(day.figure("instruction_lapses_after")))
+
+
+@derived
+def payables(day: Day) -> list[Payable]:
+    """Those still to move, and those of the last few days that no instruction has paid."""
+    earlier = {payable.key: payable for payable in waiting_payables.before(day)}
+    current = {
+        payable.key: replace(payable, paid=earlier[payable.key].paid)
+        if payable.key in earlier
+        else payable
+        for payable in (*_of_dues(day), *_of_gross_items(day))
+        if payable.fund in day.funds
+    }
+    if gone := [each for key, each in earlier.items() if key not in current and each.moves_at]:
+        oldest = oldest_kept(day)
+        current |= {
+            each.key: each
+            for each in gone
+            if each.has_moved(day.at(time.min)) and each.settle_date >= oldest
+        }
+    return [current[key] for key in sorted(current)]
+
+
+@derived
+def executions(day: Day) -> list[tuple[Recorded[InstructionExecuted], Tie | None]]:
+    made = sorted(day.decisions(InstructionExecuted), key=lambda each: each.decision.moment)
+    unpaid = Unpaid(payables(day) if made else ())
+    tied = []
+    for each in made:
+        tie = unpaid.tie_for(each.decision.seen)
+        unpaid.take(tie)
+        tied.append((each, tie))
+    return tied
+
+
+def unpaid_after_executions(day: Day) -> Unpaid:
+    unpaid = Unpaid(payables(day))
+    for _, tie in executions(day):
+        unpaid.take(tie)
+    return unpaid
+
+
+_NONE: Final[list[Payable]] = []
+
+
+@carried("waiting_payables", _NONE)
+def waiting_payables(day: Day) -> list[Payable]:
+    """Those that have moved without an instruction, or been paid without having moved."""
+    left: Mapping[Key, Decimal] = unpaid_after_executions(day).left
+    return [
+        replace(each, paid=each.amount - left[each.key])
+        for each in payables(day)
+        if (left[each.key] > 0 if each.has_moved(day.now) else left[each.key] < each.amount)
+    ]
+
+
+def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
+    if instruction.settles:
+        return instruction.settles == payable.item
+    on_the_day = instruction.pays_on == payable.settle_date
+    same_kind = instruction.business == payable.kind
+    if instruction.kind == REGISTRAR:  # a day has one net, which may be paid in parts
+        return same_kind and (on_the_day or instruction.amount == left)
+    if instruction.amount != left:
+        return False
+    if same_kind:
+        return instruction.pays_on >= payable.settle_date
+    if own_account(instruction) not in (None, payable.account):
+        return False
+    return on_the_day or (payable.kind == REGISTRAR and instruction.pays_on > payable.settle_date)
+
+
+def _of_dues(day: Day) -> Iterator[Payable]:
+    dues = all_dues(day)
+    if dues.is_empty():
+        return
+    is_net = pl.col("kind") == REGISTRAR
+    alone = pl.col("item").is_not_null() & (pl.col("kind") != "gross")
+    dues = dues.filter(is_net | alone, through=BANK, currency=YUAN)
+    if dues.is_empty():
+        return
+    nets = dues.group_by(
+        "fund",
+        "kind",
+        "account",
+        "settle_date",
+        item=pl.coalesce("item", pl.format("registrar {}", "settle_date")),
+        arose=pl.when(is_net).then("settle_date").otherwise("cleared"),
+    ).agg(-pl.col("amount").sum(), pl.col("moves_at").max())
+    yield from (Payable(**row) for row in nets.filter(pl.col("amount") > 0).to_dicts())
+
+
+def _of_gross_items(day: Day) -> Iterator[Payable]:
+    items = gross_items(day)
+    if items.is_empty():
+        return
+    name = pl.concat_str("security", "trade_id", separator=" ", ignore_nulls=True)
+    nth = pl.int_range(1, pl.len() + 1).over("fund", name)
+    final = pl.col("settle_date").clip(day.date).dt.combine(day.hour("final_settlement"))
+    rows = (
+        after_opening(day, items)
+        .filter(pl.col("net") < 0, currency=YUAN)
+        .sort("net", "settle_date", maintain_order=True)
+        .select(
+            "fund",
+            "settle_date",
+            kind=pl.when(business="ipo").then(pl.lit("ipo")).otherwise(pl.lit("gross")),
+            item=pl.when(nth > 1).then(pl.format("{} #{}", name, nth)).otherwise(name),
+            arose="noticed",
+            account=pl.format("clearing:{}", "market"),
+            amount=-pl.col("net"),
+            moves_at=pl.when(state="settled").then(final),
+            failed=(pl.col("state") == "failed") & (final <= day.now),
+        )
+    )
+    yield from (Payable(**row, at_csdc=True) for row in rows.to_dicts())

@@ -1,0 +1,106 @@
+"""What a person should know before executing an instruction. A warning changes no status."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from projections.day import Day
+from projections.expected import missing
+from projections.instructions.payables import INSTRUCTED, own_account
+from projections.instructions.status import Judged, queues, statuses
+from projections.projection import derived
+from settlement.domain.instruction import TO_PAY
+
+
+@dataclass(frozen=True)
+class Caution:
+    code: str
+    """A lasting name for scripts."""
+    text: str
+    text_zh: str
+
+
+Source = Callable[[Day, Judged], Iterable[Caution]]
+
+_SOURCES: dict[str, Source] = {}
+
+
+def warns_of_instruction(source: Source) -> Source:
+    """Register a function that is asked about each instruction not refused or cancelled."""
+    _SOURCES[f"{source.__module__}.{source.__name__}"] = source
+    return source
+
+
+def cautions(day: Day, judged: Judged) -> list[Caution]:
+    if judged.status in ("refused", "cancelled"):
+        return []
+    return [each for _, source in sorted(_SOURCES.items()) for each in source(day, judged)]
+
+
+@derived
+def funds_without_clearing(day: Day) -> set[str]:
+    """Those whose guaranteed settlement today is unknown: yesterday's clearing has not come."""
+    if not day.is_trading or day.date <= day.books.first_day:
+        return set()
+    before = day.books.day(day.trading.shift(day.date, -1))
+    return set(missing(before, "clearing")["fund"])
+
+
+@warns_of_instruction
+def _duplicates(day: Day, judged: Judged) -> Iterator[Caution]:
+    first = _first_of_each_payment(day)[_payment(judged)]
+    if first != judged.instruction.instruction_id:
+        yield Caution(
+            "suspected_duplicate",
+            f"{first} has the same payee account, amount and pay date.",
+            f"与 {first} 的收款账号、金额和支付日相同。",
+        )
+
+
+@warns_of_instruction
+def _booking(day: Day, judged: Judged) -> Iterator[Caution]:
+    sent = judged.instruction
+    if judged.case.changed:
+        yield Caution(
+            "changed_after_execution",
+            "Its row was corrected or withdrawn after it was executed. The payment stands.",
+            "指令执行后其记录被更正或撤回。已付款项不变。",
+        )
+    if sent.business in INSTRUCTED and not (judged.tie or own_account(sent) or judged.reason):
+        yield Caution(
+            "nothing_due_yet",
+            "The books have no such amount due. Until they do, it is booked to `payments`.",
+            "账上尚无对应应付款。在此之前记入 payments 科目。",
+        )
+
+
+@warns_of_instruction
+def _cash(day: Day, judged: Judged) -> Iterator[Caution]:
+    sent = judged.instruction
+    if judged.status not in TO_PAY or sent.pays_on > day.date:
+        return
+    if sent.fund in funds_without_clearing(day):
+        yield Caution(
+            "clearing_missing",
+            "The last trading day's clearing has not come, so the cash may be overstated.",
+            "上一交易日的清算数据未到。可用头寸可能偏高。",
+        )
+    queue = queues(day)[sent.fund]
+    if not judged.tie and (short := queue.uninstructed() - queue.free) > 0:
+        yield Caution(
+            "dues_left_short",
+            f"It leaves today's payments that have no instruction yet {short:,} short.",
+            f"执行后当日尚无指令的应付款缺口为 {short:,}。",
+        )
+
+
+@derived
+def _first_of_each_payment(day: Day) -> dict[tuple[object, ...], str]:
+    live = [each for each in statuses(day) if each.status not in ("refused", "cancelled")]
+    # Of two twins the one still to pay is the suspect, whichever came first.
+    live.sort(key=lambda each: each.status != "executed")
+    return {_payment(each): each.instruction.instruction_id for each in reversed(live)}
+
+
+def _payment(judged: Judged) -> tuple[object, ...]:
+    sent = judged.instruction
+    return sent.fund, sent.payee_account, sent.amount, sent.pay_date
