@@ -19,7 +19,7 @@ _T_PLUS_1: Final = ("clearing:SH", "clearing:SZ", "clearing:BJ")
 
 
 @books()
-def cash_entries(day: Day) -> pl.DataFrame:
+def cash_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
     rows = booked_rows(day)
     if rows.is_empty():
         return empty(ENTRY)
@@ -33,32 +33,36 @@ def cash_entries(day: Day) -> pl.DataFrame:
         .then(of_market("repo"))
         .otherwise(pl.lit(INVESTMENTS))
     )
-    return rows.select(
-        *_from_row(day),
-        account=of_market("clearing"),
-        contra=contra,
-        unit="currency",
-        amount="net",
-        reference="security",
-    ).filter(pl.col("amount") != 0)
+    return (
+        rows.lazy()
+        .select(
+            *_from_row(day),
+            account=of_market("clearing"),
+            contra=contra,
+            unit="currency",
+            amount="net",
+            reference="security",
+        )
+        .filter(pl.col("amount") != 0)
+    )
 
 
 @books()
-def securities_entries(day: Day) -> pl.DataFrame:
-    return stack(
-        (
-            rows.select(
-                *_from_row(day),
-                account=pl.lit(HELD),
-                contra=pl.lit(INVESTMENTS),
-                unit="security",
-                amount="quantity",
-            ).filter(pl.col("amount") != 0, pl.col("unit").is_not_null())
-            for rows in (booked_rows(day), booked_movements(day))
-            if not rows.is_empty()
-        ),
-        ENTRY,
-    )
+def securities_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
+    parts = [
+        rows.lazy().select(
+            *_from_row(day),
+            account=pl.lit(HELD),
+            contra=pl.lit(INVESTMENTS),
+            unit="security",
+            amount="quantity",
+        )
+        for rows in (booked_rows(day), booked_movements(day))
+        if not rows.is_empty()
+    ]
+    if not parts:
+        return empty(ENTRY)
+    return pl.concat(parts).filter(pl.col("amount") != 0, pl.col("unit").is_not_null())
 
 
 @falls_due

@@ -6,6 +6,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.projection import derived
+from settlement.domain.frames import beside
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.terms.codes import BusinessCodes
 
@@ -41,9 +42,8 @@ def with_fund(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
     if rows.is_empty():
         return rows.with_columns(fund=pl.lit(None, pl.String))
     nobody = pl.when(pl.col("account").is_null()).then(pl.lit(CUSTODIAN))
-    return rows.join(
-        owners(day), on=["market", "account"], how="left", maintain_order="left"
-    ).with_columns(fund=pl.coalesce("fund", nobody, pl.lit(UNASSIGNED)))
+    fund = _look_up(rows, owners(day), pl.coalesce("fund", nobody, pl.lit(UNASSIGNED)))
+    return beside(rows, fund.alias("fund"))
 
 
 def with_business(day: Day, rows: pl.DataFrame, file: str = "clearing") -> pl.DataFrame:
@@ -60,13 +60,16 @@ def with_business(day: Day, rows: pl.DataFrame, file: str = "clearing") -> pl.Da
         next((meanings[market, c] for c in _spellings(code) if (market, c) in meanings), UNKNOWN)
         for market, code in seen.rows()
     ]
-    return rows.join(
-        seen.with_columns(business=pl.Series(found, dtype=pl.String)),
-        on=["market", "code"],
-        how="left",
-        nulls_equal=True,
-        maintain_order="left",
-    )
+    table = seen.with_columns(business=pl.Series(found, dtype=pl.String))
+    return beside(rows, _look_up(rows, table, pl.col("business")))
+
+
+def _look_up(rows: pl.DataFrame, table: pl.DataFrame, value: pl.Expr) -> pl.Series:
+    """By all of the table's columns but the last. Joining the whole rows would copy them."""
+    key = table.columns[:-1]
+    keys = rows.lazy().select(key)
+    joined = keys.join(table.lazy(), on=key, how="left", nulls_equal=True, maintain_order="left")
+    return joined.select(value).collect().to_series()
 
 
 def _spellings(code: str | None) -> list[str]:

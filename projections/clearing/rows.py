@@ -8,7 +8,7 @@ from projections.clearing.owners import with_business, with_fund
 from projections.day import Day
 from projections.projection import derived
 from settlement.domain import money
-from settlement.domain.frames import Columns, empty, stack
+from settlement.domain.frames import Columns, empty, stack, where
 from settlement.domain.tables.csdc import CLEARING, MOVEMENTS
 
 CLEARED: Final[Columns] = {**CLEARING.stored_schema, "fund": pl.String, "business": pl.String}
@@ -36,7 +36,7 @@ def clearing_rows(day: Day) -> pl.DataFrame:
 
 @derived
 def guaranteed_rows(day: Day) -> pl.DataFrame:
-    return clearing_rows(day).filter(stage="cleared")
+    return where(clearing_rows(day), pl.col("stage") == "cleared")
 
 
 @derived
@@ -63,7 +63,11 @@ def booked_movements(day: Day) -> pl.DataFrame:
     if moves.is_empty():
         return moves
     holding = ["market", "account", "security"]
-    carried = booked_rows(day).filter(pl.col("quantity") != 0)
-    return moves.join(
-        carried.select(*holding, code="transfer"), on=[*holding, "code"], how="anti"
-    ).sort("position", "row")
+    carried = (
+        booked_rows(day)
+        .lazy()
+        .filter(pl.col("transfer").is_in(moves["code"].unique().to_list()), pl.col("quantity") != 0)
+        .select(*holding, code="transfer")
+        .collect()
+    )
+    return moves.join(carried, on=[*holding, "code"], how="anti").sort("position", "row")

@@ -7,7 +7,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.ledger.accounts import BANK, HELD, NOMINAL, SHARES, is_security, is_under
-from projections.ledger.journal import ENTRY, entries, postings
+from projections.ledger.journal import ENTRY, entries, itemised_entries, postings
 from projections.ledger.opening import opening_entries
 from projections.projection import carried, derived, kept
 from settlement.domain import money
@@ -25,24 +25,23 @@ _KEY: Final = ("fund", "account", "unit")
 
 @derived
 def journal(day: Day) -> pl.DataFrame:
-    """Every entry of the day."""
-    return stack([opening_entries(day), entries(day)], ENTRY)
+    """Every entry of the day, one by one."""
+    return stack([opening_entries(day), itemised_entries(day)], ENTRY)
 
 
 @carried("balances", empty(BALANCE))
 def balances(day: Day) -> pl.DataFrame:
     """Every account that is not zero, in no particular order."""
-    opening, today = balances.before(day), journal(day)
+    opening, today = balances.before(day), stack([opening_entries(day), entries(day)], ENTRY)
     if today.is_empty():
         return opening
-    moved = today.group_by(*_KEY, "contra").agg(balance=pl.col("amount").sum())
-    contra = moved.with_columns(account="contra", balance=-pl.col("balance"))
-    closing = (
-        stack([opening, moved, contra], BALANCE)
-        .group_by(_KEY)
-        .agg(pl.col("balance").sum())
-        .filter(pl.col("balance") != 0)
-    )
+    sides = [
+        opening.lazy(),
+        today.lazy().select(*_KEY, balance="amount"),
+        today.lazy().select("fund", account="contra", unit="unit", balance=-pl.col("amount")),
+    ]
+    summed = pl.concat(sides).group_by(_KEY).agg(pl.col("balance").sum())
+    closing = summed.filter(pl.col("balance") != 0).collect()
     _check(day, opening, today, closing)
     return closing
 

@@ -10,15 +10,19 @@ from settlement.domain.tables.books import MANAGER_TRADES
 
 
 @books()
-def commission(day: Day) -> pl.DataFrame:
+def commission(day: Day) -> pl.DataFrame | pl.LazyFrame:
     trades = day.rows(MANAGER_TRADES, "fund", "commission", "position", "row")
     if trades.is_empty():
         return trades
-    return trades.filter(pl.col("commission") != 0).with_columns(
-        at=pl.lit(day.at(day.hour("market_close"))),
-        kind=pl.lit("commission"),
-        account=pl.lit(COMMISSION),
-        contra=pl.lit(EXPENSES),
-        unit=pl.lit(YUAN),
-        amount=-pl.col("commission"),
+    return (
+        trades.lazy()
+        .filter(pl.col("commission") != 0)
+        .with_columns(
+            at=pl.lit(day.at(day.hour("market_close"))),
+            kind=pl.lit("commission"),
+            account=pl.lit(COMMISSION),
+            contra=pl.lit(EXPENSES),
+            unit=pl.lit(YUAN),
+            amount=-pl.col("commission"),
+        )
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Final
+from typing import Final, TypeVar
 
 import polars as pl
 
@@ -28,8 +28,10 @@ ENTRY: Final[Columns] = {
     "row": pl.Int64,
 }
 _REQUIRED: Final = ("fund", "at", "kind", "account", "contra", "unit", "amount")
+_SUMMED_BY: Final = ("fund", "at", "kind", "account", "contra", "unit", "market")
 
-Booker = Callable[[Day], pl.DataFrame]
+Booker = Callable[[Day], pl.DataFrame | pl.LazyFrame]
+B = TypeVar("B", bound=Booker)
 
 
 class Stage(IntEnum):
@@ -42,10 +44,14 @@ class Stage(IntEnum):
 _BOOKERS: dict[str, tuple[Stage, Booker]] = {}
 
 
-def books(stage: Stage = Stage.BUSINESS) -> Callable[[Booker], Booker]:
-    """Register a function that gives some of a day's entries. It may leave out null columns."""
+def books(stage: Stage = Stage.BUSINESS) -> Callable[[B], B]:
+    """Register a function that gives some of a day's entries. It may leave out null columns.
 
-    def register(booker: Booker) -> Booker:
+    One that has an entry for each of a million rows returns them lazily. They are then summed by
+    account without ever being held, and itemised only for the journal and a trace.
+    """
+
+    def register(booker: B) -> B:
         _BOOKERS[f"{booker.__module__}.{booker.__name__}"] = (stage, booker)
         return booker
 
@@ -60,6 +66,10 @@ def business_entries(day: Day) -> pl.DataFrame:
 @derived
 def entries(day: Day) -> pl.DataFrame:
     return stack([business_entries(day), _entries_of(day, Stage.COVER)], ENTRY)
+
+
+def itemised_entries(day: Day) -> pl.DataFrame:
+    return stack((_entries_of(day, stage, pl.LazyFrame.collect) for stage in Stage), ENTRY)
 
 
 def postings(entries: pl.DataFrame, account: str | None = None) -> pl.DataFrame:
@@ -79,10 +89,21 @@ def after_opening(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~pl.col("fund").is_in(waiting)) if waiting and rows.height else rows
 
 
-def _entries_of(day: Day, stage: Stage) -> pl.DataFrame:
+def _summed(entries: pl.LazyFrame) -> pl.DataFrame:
+    key = [name for name in _SUMMED_BY if name in entries.collect_schema()]
+    return entries.group_by(key).agg(pl.col("amount").sum()).collect()
+
+
+def _entries_of(
+    day: Day, stage: Stage, collect: Callable[[pl.LazyFrame], pl.DataFrame] = _summed
+) -> pl.DataFrame:
     parts = []
     for name, (own_stage, booker) in sorted(_BOOKERS.items()):
-        if own_stage is stage and not (part := booker(day)).is_empty():
+        if own_stage is not stage:
+            continue
+        given = booker(day)
+        part = collect(given) if isinstance(given, pl.LazyFrame) else given
+        if not part.is_empty():
             if blank := [column for column in _REQUIRED if part[column].has_nulls()]:
                 raise OutOfBalance(f"{day.date}: {name} booked an entry with no {blank[0]}")
             parts.append(after_opening(day, part))

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import polars as pl
 
 Columns = Mapping[str, pl.DataType | type[pl.DataType]]
+
+_FEW_RUNS = 64
 
 
 def empty(columns: Columns) -> pl.DataFrame:
@@ -44,6 +47,25 @@ def conform(rows: pl.DataFrame, columns: Columns) -> pl.DataFrame:
 def stack(parts: Iterable[pl.DataFrame], columns: Columns) -> pl.DataFrame:
     filled = [conform(part, columns) for part in parts if not part.is_empty()]
     return pl.concat(filled, rechunk=False) if filled else empty(columns)
+
+
+def beside(rows: pl.DataFrame, column: pl.Series) -> pl.DataFrame:
+    """With one more column, cut like the others. Polars copies a frame whose chunks differ."""
+    lengths = rows.to_series().chunk_lengths()
+    if len(lengths) != 1 or column.n_chunks() != 1:
+        whole, starts = column.rechunk(), accumulate(lengths, initial=0)
+        column = pl.concat(map(whole.slice, starts, lengths), rechunk=False)
+    return rows.hstack([column])
+
+
+def where(rows: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
+    """`filter`, without a copy where the rows lie in a few long runs, as a file's rows do."""
+    mask = rows.select(wanted.fill_null(False)).to_series()
+    runs = mask.rle().struct.unnest().with_columns(end=pl.col("len").cum_sum()).filter("value")
+    if not 0 < runs.height <= _FEW_RUNS:
+        return rows.filter(mask)
+    slices = [rows.slice(end - length, length) for length, _, end in runs.rows()]
+    return pl.concat(slices, rechunk=False)
 
 
 def _forbid_rounding(name: str, have: pl.DataType, want: pl.DataType | type[pl.DataType]) -> None:

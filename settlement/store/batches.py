@@ -12,7 +12,7 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.facts import Table
-from settlement.domain.frames import Columns, stack
+from settlement.domain.frames import Columns, beside, stack
 from settlement.store.catalogue import Entry
 from settlement.store.errors import Damaged
 from settlement.store.events import RowsStored, Span, delivery_stream
@@ -104,7 +104,8 @@ class Batches:
                 extra_columns="ignore",
             ).collect()
             if "position" in columns:
-                rows = rows.with_columns(_positions([at for at, _ in places], counts))
+                positions = pl.select(_positions([at for at, _ in places], counts)).to_series()
+                rows = beside(rows, positions)
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise Damaged(f"rows stored from position {places[0][0]} cannot be read") from error
         starts = accumulate(counts, initial=0)
@@ -126,7 +127,7 @@ def _weight(rows: pl.DataFrame) -> int:
 
 def _positions(positions: list[int], counts: list[int]) -> pl.Expr:
     if len(set(positions)) == 1:
-        return pl.lit(positions[0], pl.Int64).alias("position")
+        return pl.repeat(positions[0], sum(counts), dtype=pl.Int64).alias("position")
     return pl.lit(pl.Series("position", positions)).repeat_by(pl.lit(pl.Series(counts))).explode()
 
 
