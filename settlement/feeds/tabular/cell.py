@@ -37,6 +37,10 @@ def unwrapped(text: str) -> str:
     return text
 
 
+def unwrapped_all(texts: pl.Expr) -> pl.Expr:
+    return texts.str.strip_chars(INVISIBLE).str.replace('^="(.*)"$', "${1}")
+
+
 def tidy(text: str) -> str:
     """Half-width and unwrapped; empty where the cell only says that it is empty."""
     text = unicodedata.normalize("NFKC", unwrapped(text)).lstrip("'`").strip()

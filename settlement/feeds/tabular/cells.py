@@ -7,7 +7,7 @@ import polars as pl
 
 from settlement.domain import clock, money, names
 from settlement.feeds.tabular import codes, dates
-from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded
+from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded, unwrapped_all
 from settlement.feeds.tabular.numbers import number
 
 
@@ -39,7 +39,7 @@ def _plain_id(text: pl.Expr) -> pl.Expr:
 
 
 def _wrapped_id(text: pl.Expr) -> pl.Expr:
-    return _plain_id(text.str.strip_chars(INVISIBLE + "=\"'"))
+    return _plain_id(unwrapped_all(text).str.strip_prefix("'"))
 
 
 _YES_OR_NO = choice(yes="true t y 1 是 开 开市 open", no="false f n 0 否 休 休市 closed")

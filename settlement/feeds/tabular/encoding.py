@@ -4,7 +4,7 @@ import codecs
 
 from settlement.domain.errors import BadFile
 
-_SURELY_UTF8 = 8  # GBK is valid UTF-8 by chance for a character or two, never for so many
+_SURELY_UTF8 = 4  # GBK is valid UTF-8 by chance for a character or two, never for so many
 
 
 def is_text(content: bytes) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 
 from settlement.domain import money
-from settlement.feeds.tabular.cell import Cell
+from settlement.feeds.tabular.cell import Cell, unwrapped_all
 
 _LARGEST = 10**15
 _YUAN = re.compile(r"^(?:¥|RMB|CNY|人民币)|(?:¥|元|RMB|CNY)$", re.I)
@@ -40,7 +40,7 @@ def _plain(dtype: pl.Decimal, text: pl.Expr) -> pl.Expr:
 
 def _dressed(dtype: pl.Decimal, text: pl.Expr) -> pl.Expr:
     """With padding, thousands commas or spare zeros."""
-    text = text.str.strip_chars(' \t="')
+    text = unwrapped_all(text)
     sound = text.str.contains(r"^-?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|0|[1-9][0-9]*)(?:\.[0-9]+)?$")
     digits = text.str.replace_all(",", "", literal=True)
     small = digits.str.contains(r"^-?[0-9]{1,15}(?:\.|$)")

@@ -164,7 +164,7 @@ def _check_shifts(body: Body, below: pl.DataFrame) -> None:
         return
     data = below.filter(pl.col("row").is_in(body.rows["row"].implode()))
     longer = data.filter(pl.col(spare).is_not_null())
-    for key, place in header.places.items():
+    for key, place in sorted(header.places.items(), key=lambda each: -each[1]):
         if longer.height < data.height and body.rows[key].dtype.is_decimal():
             split = longer.filter(
                 pl.col(str(place)).str.contains(r"^-?[0-9]{1,3}$"),

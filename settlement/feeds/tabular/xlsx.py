@@ -7,6 +7,9 @@ import zipfile
 from settlement.domain.errors import BadFile
 from settlement.feeds.tabular.grid import MAX_UNPACKED_BYTES, check_size, too_large
 
+_SPARSE_ABOVE = 4_000_000
+"""Cells. Beyond this, a sheet with fewer bytes than cells is a stray cell's doing."""
+
 _ERROR = re.compile(rb"""(<(?:\w+:)?c [^<>]*\bt=)["']e["']""")
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -44,6 +47,9 @@ def _check_sheet(path: str, xml: bytes) -> None:
     width = max((_number(letters) for letters in columns), default=1)
     height = max((int(digits[:12]) for digits in set(_ROW.findall(xml))), default=1)
     check_size(path, height, width)
+    if height * width > max(_SPARSE_ABOVE, len(xml)):
+        cause = f"is nearly empty, but reaches to row {height:,} and column {width:,}"
+        raise BadFile(path, cause, advice="Delete the rows and columns beyond the table.")
     if b"<f>" in xml and (found := _UNCALCULATED.search(xml)):
         cause = f"has a formula in {found[1].decode()} that was never calculated"
         raise BadFile(path, cause, advice="Open it in a spreadsheet, and save it again.")

@@ -1,0 +1,79 @@
+"""`settle template` and `settle opening`."""
+
+import re
+from decimal import Decimal
+
+import pytest
+
+from desk.templates import empty_workbook, titles
+from settlement.feeds.plain.table import plain_tables
+from settlement.feeds.registry import Incoming, recognise
+from tests.csdc.files import written
+from tests.tables.examples import BANK, TERMS, VALUATION
+
+
+def test_the_terms_ingest_as_they_are_and_with_every_option(settle, tmp_path):
+    settle("template", "terms", "--out", "terms.toml")
+    settle("ingest", "terms.toml")
+    text = (tmp_path / "terms.toml").read_text("utf-8")
+    (tmp_path / "all.toml").write_text(re.sub(r"(?m)^#(?=\S)", "", text), "utf-8")
+    settle("ingest", "all.toml", "--store", "other.db")
+    assert "there already" in settle("template", "terms", "--out", "all.toml", status=2).err
+
+
+@pytest.mark.parametrize("name", plain_tables())
+def test_each_template_is_taken_for_its_own_table(name):
+    english, chinese = titles(name, in_chinese=False), titles(name, in_chinese=True)
+    for content in (",".join(english).encode(), empty_workbook(name, chinese)):
+        assert recognise(Incoming("t", content)).name == name
+
+
+def test_the_list_of_templates(settle):
+    assert [row["name"] for row in settle("template", "--format", "json").rows][:2] == [
+        "terms",
+        "bank-statement",
+    ]
+    assert settle("template", "calendar").out == "calendar,date,open\n"
+    assert "manager-trades" in settle("template", "trades", status=2).err
+
+
+@pytest.fixture
+def files(tmp_path):
+    folder = tmp_path / "文件"
+    folder.mkdir()
+    (folder / "terms.toml").write_text(TERMS, "utf-8")
+    return folder
+
+
+@pytest.mark.parametrize("out", ["opening.csv", "opening.xlsx"])
+def test_opening_from_a_valuation_table(settle, files, out):
+    (files / "估值表.csv").write_text(VALUATION, "gbk")
+    said = settle("opening", files, "--out", out).said
+    assert "clearing:SZ of -3,000.00 has yet to settle" in said
+    settle("ingest", files / "terms.toml", out)
+    cash = settle("report", "cash", "--date", "2026-03-02", "--fund", "000101", "--format", "json")
+    assert {row["account"]: row["balance"] for row in cash.rows} == {
+        "bank": "1000000.00",
+        "reserve:SH": "50000.00",
+        "clearing:SZ": "-3000.00",
+        "other:1002": "100.00",
+        "other:2206": "-500.00",
+    }
+
+
+def test_opening_from_csdc_and_the_bank(settle, files):
+    held = ("ZQZH=D890000101 YE1=700", "ZQZH=D890000101 YE1=300", "ZQZH=D890000102 YE1=5")
+    shanghai = written("zqye", *held, usual="JZRQ=20260303 ZQDM=600000 ZQLB=PT")
+    (files / "zqyejs001.303").write_bytes(shanghai)
+    (files / "bank.csv").write_text(BANK, "utf-8")
+    command = ("opening", files, files, "--fund", "000101", "--format", "json")
+    assert "holdings of 2026-03-03 for SZ" in settle(*command, status=2).err
+
+    shenzhen = written("sjsdz", "ZQZH=0899000101 ZQDM=000001 ZYGS=40 FSRQ=20260303")
+    (files / "SJSDZ0303.DBF").write_bytes(shenzhen)
+    assert [(r["account"], Decimal(r["opening_balance"])) for r in settle(*command).rows] == [
+        ("bank", Decimal("4949933.97")),
+        ("000001.SZ", 40),
+        ("600000.SH", 1000),
+    ]
+    assert "000102 needs a statement" in settle("opening", files, status=2).err
