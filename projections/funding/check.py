@@ -8,7 +8,8 @@ import polars as pl
 from projections.day import Day
 from projections.expected import missing
 from projections.funding.cash import cash_at_hand, guaranteed_payables
-from projections.funding.flows import flows, next_settlement_day
+from projections.funding.flows import flows, next_settlement_day, trade_day
+from projections.funding.overdue import owed_on_defaults
 from projections.ledger.debits import timed, top_up_hours
 from projections.ledger.dues import open_dues
 from projections.projection import derived
@@ -20,12 +21,16 @@ _NOTHING: Final = money.lit(0)
 
 @derived
 def funding(day: Day) -> pl.DataFrame:
-    """A row a fund: the short first, then the unknown, then those with least to spare."""
+    """A row a fund: the short first, then the overdrawn, the unknown, and the least to spare."""
     settles = next_settlement_day(day)
+    in_default = pl.when(pl.col("no_rate").is_null()).then(_NOTHING).otherwise("in_default")
+    # A file that has not come can only add to the payable, unless the markets are set off.
+    so_far = pl.when(pl.col("cleared") | ~pl.col("netting")).then(pl.col("owed"))
     rows = (
         positions(day)
         .join(_debits(day, settles), on="fund", how="left")
         .join(_other_flows(day, settles), on="fund", how="left")
+        .join(owed_on_defaults(day, settles), on="fund", how="left")
         .join(top_up_hours(day.books.day(settles)), on="fund", how="left")
         .with_columns(pl.col("owed", "receipts", "other_payments").fill_null(_NOTHING))
         .with_columns(
@@ -33,16 +38,23 @@ def funding(day: Day) -> pl.DataFrame:
             deadline=pl.coalesce("deadline", pl.lit(settles).dt.combine(pl.col("top_up_by"))),
             payable=pl.when("cleared").then("owed"),
             available=pl.col("cash").clip(_NOTHING),
-            overdue=pl.col("overdraft") + (-pl.col("cash")).clip(_NOTHING),
+            overdue=in_default + (-pl.col("cash")).clip(_NOTHING),
+            unknown=_and_the_rate("unknown", "no advance_interest_per_year", "; "),
+            unknown_zh=_and_the_rate("unknown_zh", "缺垫款利率", "；"),
         )
         .with_columns(spare=pl.col("available") - pl.col("payable"))
-        .with_columns(shortfall=(-pl.col("spare")).clip(_NOTHING))
+        .with_columns(
+            shortfall=(-pl.col("spare")).clip(_NOTHING),
+            short_at_least=(so_far - pl.col("available")).clip(_NOTHING),
+        )
     )
     # What the day's other payments lack once the shortfall and the overdraft are made good.
     left = pl.col("spare").clip(_NOTHING) + pl.col("receipts") - pl.col("other_payments")
     return rows.with_columns(other_shortfall=(-left).clip(_NOTHING)).sort(
-        pl.when(pl.col("spare") < 0).then(0).when(pl.col("spare").is_null()).then(1).otherwise(2),
-        pl.col("overdue") == 0,
+        -pl.col("short_at_least").fill_null(_NOTHING),
+        -pl.col("overdraft").fill_null(_NOTHING),
+        pl.col("spare").is_not_null(),
+        -pl.col("other_shortfall"),
         "spare",
         "fund",
     )
@@ -76,16 +88,15 @@ def positions(day: Day) -> pl.DataFrame:
     )
 
 
-def trade_day(day: Day) -> Day:
-    """T: the day whose business the next settlement day settles."""
-    traded = day.trading.shift(next_settlement_day(day), -1)
-    return day if traded == day.date else day.books.day(traded)
-
-
 def missing_clearing(day: Day) -> pl.DataFrame:
     """`fund, files`: T's clearing files that have not come."""
     absent = missing(trade_day(day), "clearing")
     return absent.group_by("fund").agg(files=pl.col("file").sort().str.join(", "))
+
+
+def _and_the_rate(reasons: str, no_rate: str, separator: str) -> pl.Expr:
+    both = pl.concat_str(reasons, pl.lit(no_rate), separator=separator, ignore_nulls=True)
+    return pl.when("no_rate").then(both).otherwise(reasons)
 
 
 def _debits(day: Day, settles: date) -> pl.DataFrame:

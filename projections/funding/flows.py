@@ -40,6 +40,12 @@ def next_settlement_day(day: Day) -> date:
     return day.trading.shift(day.date, 1)
 
 
+def trade_day(day: Day) -> Day:
+    """T: the day whose business the next settlement day settles."""
+    traded = day.trading.shift(next_settlement_day(day), -1)
+    return day if traded == day.date else day.books.day(traded)
+
+
 @derived
 def flows(day: Day) -> pl.DataFrame:
     """Every flow to come, and whether it is `guaranteed`. An overdue one counts on the next day."""

@@ -4,6 +4,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.funding import check
+from projections.funding.custodian import custodian_funding
 from projections.funding.flows import flows, next_settlement_day
 from projections.report import report
 from settlement.domain import money
@@ -27,6 +28,7 @@ _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
         "receipts": "当日应收",
         "other_payments": "其他应付",
         "other_shortfall": "其他应付缺口",
+        "short_at_least": "已知缺口",
         **_UNKNOWN,
     },
     needs=("clearing", "opening"),
@@ -35,6 +37,25 @@ _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
 def funding(day: Day) -> pl.DataFrame:
     """What each fund must pay on the next settlement day, what it has, and what it lacks."""
     return check.funding(day)
+
+
+@report(
+    "custodian-funding",
+    "托管人交收头寸",
+    {
+        "market": "市场",
+        "settle_date": "交收日",
+        "payable": "应付净额",
+        "available": "备付金可用余额",
+        "shortfall": "资金缺口",
+        **_UNKNOWN,
+    },
+    needs=("clearing",),
+    every_day=True,
+)
+def custodian(day: Day) -> pl.DataFrame:
+    """The custodian's own net in each market, against its reserve account at CSDC."""
+    return custodian_funding(day)
 
 
 @report(

@@ -1,0 +1,170 @@
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from desk.cli.app import ReasonOption, command, group
+from desk.cli.call import Call
+from desk.when import parse_amount, parse_moment
+from settlement.domain.errors import Refused
+
+if TYPE_CHECKING:
+    from desk.defaults import Handling
+
+family = group("default", "Record the steps of a default. `settle report defaults` lists them.")
+
+Which = Annotated[
+    str, Argument(metavar="DEFAULT", help="Its id, such as 000102/2026-03-06, or just the fund.")
+]
+Fund = Annotated[str, Argument(metavar="FUND")]
+Lines = Annotated[list[str], Argument(metavar="SECURITY=QUANTITY...")]
+When = Annotated[
+    str | None, Option("--at", metavar='"D HH:MM"', help="When it happened, if not now.")
+]
+Amount = Annotated[str, Option(metavar="YUAN")]
+Costs = Annotated[str, Option(metavar="YUAN", help="What it cost to do.")]
+
+
+@command(within=family)
+def confirm(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+    """Bear out that the money did not come. Notices and disposal need this, or a statement."""
+    _record(call, at, reason, lambda handling: handling.confirm(default))
+
+
+@command(within=family)
+def declare(
+    call: Call,
+    default: Which,
+    securities: Lines,
+    by: Annotated[Literal["manager", "custodian"], Option(help="Who named them.")] = "manager",
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """Name the collateral, in place of the proposal or of what was named or transferred before."""
+    named, own = _quantities(securities), by == "custodian"
+    _record(call, at, reason, lambda handling: handling.declare(default, named, by_custodian=own))
+
+
+@command(within=family)
+def transfer(
+    call: Call, default: Which, costs: Costs = "0", at: When = None, reason: ReasonOption = None
+) -> None:
+    """CSDC has moved the declared collateral, or the proposed, to the disposal account."""
+    paid = parse_amount(costs, "--costs")
+    _record(call, at, reason, lambda handling: handling.transfer(default, paid))
+
+
+@command("return", within=family)
+def give_back(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+    """The collateral is back in the fund's account. All must have been paid."""
+    _record(call, at, reason, lambda handling: handling.give_back(default))
+
+
+@command(within=family)
+def dispose(
+    call: Call,
+    default: Which,
+    proceeds: Annotated[str, Option(metavar="YUAN", help="Before costs.")],
+    securities: Annotated[
+        list[str] | None, Argument(metavar="[SECURITY=QUANTITY...]", help="All, if none is named.")
+    ] = None,
+    costs: Costs = "0",
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """Transferred or locked securities were sold, from T+3."""
+    sold = _quantities(securities or ())
+    amounts = parse_amount(proceeds, "--proceeds"), parse_amount(costs, "--costs")
+    _record(call, at, reason, lambda handling: handling.dispose(default, sold, *amounts))
+
+
+@command(within=family)
+def recover(
+    call: Call,
+    default: Which,
+    amount: Amount,
+    account: Annotated[str, Option(help="The manager's own account that was debited.")],
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """Money was taken from another account of the manager's."""
+    taken = parse_amount(amount)
+    _record(call, at, reason, lambda handling: handling.recover(default, taken, account))
+
+
+@command(within=family)
+def fault(
+    call: Call,
+    default: Which,
+    whose: Annotated[Literal["manager", "custodian", "third_party"], Argument()],
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """Say whose fault it was. The manager pays the charges unless it was the custodian's."""
+    _record(call, at, reason, lambda handling: handling.assign_fault(default, whose))
+
+
+@command(within=family)
+def record(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+    """Enter the default on the manager's bad record."""
+    _record(call, at, reason, lambda handling: handling.enter_on_record(default))
+
+
+@command(within=family)
+def csdc(
+    call: Call,
+    market: Annotated[Literal["SH", "SZ", "BJ"], Argument()],
+    short: Annotated[str, Option(metavar="YUAN", help="What is unpaid; 0 once it is paid.")],
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """The custodian is itself short at CSDC, or no longer is."""
+    amount = parse_amount(short, "--short")
+    _record(call, at, reason, lambda handling: handling.record_csdc_shortfall(market, amount))
+
+
+@command(within=family)
+def exempt(
+    call: Call, fund: Fund, securities: Lines, at: When = None, reason: ReasonOption = None
+) -> None:
+    """Keep securities bought today out of the sellable lock, against cash."""
+    named = _quantities(securities)
+    _record(call, at, reason, lambda handling: handling.exempt(fund, named))
+
+
+@command(within=family)
+def repay(
+    call: Call,
+    fund: Fund,
+    amount: Amount,
+    reference: Annotated[str | None, Option(help="The payment's reference at the bank.")] = None,
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """The fund has paid the manager's top-ups back."""
+    paid = parse_amount(amount)
+    _record(call, at, reason, lambda handling: handling.repay_top_up(fund, paid, reference))
+
+
+def _record(
+    call: Call, at: str | None, reason: str | None, step: Callable[["Handling"], int]
+) -> None:
+    from desk.defaults import Handling, outcome
+
+    moment = None if at is None else parse_moment(at)
+    with call.desk() as desk:
+        position = step(Handling(desk, moment, reason))
+        call.say(f"Recorded at log position {position}.", "green")
+        for line in outcome(desk, position):
+            call.say(line)
+
+
+def _quantities(lines: Sequence[str]) -> dict[str, Decimal]:
+    named: dict[str, Decimal] = {}
+    for line in lines:
+        security, sign, quantity = line.upper().partition("=")
+        if not sign or security in named:
+            raise Refused(f"{line!r}: name each security once, with its quantity: 600000.SH=1000.")
+        named[security] = parse_amount(quantity, f"The quantity of {security}:")
+    return named

@@ -1,0 +1,108 @@
+"""Handling a default. Each step is decided from the books as they stood at its moment."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from desk.desk import Desk
+from projections.day import Day
+from projections.defaults import cases
+from settlement.domain.clock import in_shanghai
+from settlement.domain.decisions.default_case import DefaultCase
+from settlement.domain.decisions.defaults import LockExempted, OfADefault, Timed, TopUpRepaid
+from settlement.domain.default import Fault
+from settlement.domain.errors import Refused
+from settlement.domain.events import Decision
+from settlement.domain.money import ZERO
+from settlement.domain.securities import Quantities, plain
+
+
+@dataclass(frozen=True)
+class Handling:
+    """`default` is a default's id or, where that leaves no doubt, its fund's code.
+
+    Each method returns the log position of its decision.
+    """
+
+    desk: Desk
+    at: datetime | None = None
+    """When it happened, in Shanghai time; now, if not given."""
+    reason: str | None = None
+    command_id: str | None = None
+
+    def confirm(self, default: str) -> int:
+        self._needs_reason("Confirming a default")
+        return self._on(default, DefaultCase.confirm)
+
+    def assign_fault(self, default: str, fault: Fault) -> int:
+        self._needs_reason("Assigning the fault")
+        return self._on(default, lambda case: case.assign_fault(fault))
+
+    def enter_on_record(self, default: str) -> int:
+        return self._on(default, DefaultCase.enter_on_record)
+
+    def declare(self, default: str, securities: Quantities, *, by_custodian: bool = False) -> int:
+        return self._on(default, lambda case: case.declare(securities, by_custodian=by_custodian))
+
+    def transfer(self, default: str, costs: Decimal = ZERO) -> int:
+        return self._on(default, lambda case: case.transfer(costs))
+
+    def give_back(self, default: str) -> int:
+        return self._on(default, DefaultCase.give_back)
+
+    def dispose(
+        self, default: str, securities: Quantities, proceeds: Decimal, costs: Decimal = ZERO
+    ) -> int:
+        return self._on(default, lambda case: case.dispose(securities, proceeds, costs))
+
+    def recover(self, default: str, amount: Decimal, account: str) -> int:
+        return self._decide(
+            lambda day: cases.case_of(day, default).recover(
+                amount, account.strip(), cases.custody_accounts(day)
+            )
+        )
+
+    def record_csdc_shortfall(self, market: str, amount: Decimal) -> int:
+        return self._decide(lambda day: cases.custodian_cover(day, market).record_shortfall(amount))
+
+    def exempt(self, fund: str, securities: Quantities) -> int:
+        return self._decide(lambda day: cases.exemption(day, fund, securities))
+
+    def repay_top_up(self, fund: str, amount: Decimal, reference: str | None = None) -> int:
+        return self._decide(lambda day: cases.fund_cover(day, fund).repay(amount, reference))
+
+    def _on(self, default: str, step: Callable[[DefaultCase], Decision]) -> int:
+        return self._decide(lambda day: step(cases.case_of(day, default)))
+
+    def _decide(self, decide: Callable[[Day], Decision]) -> int:
+        at = self.at or in_shanghai(datetime.now(UTC)).replace(microsecond=0)
+        position = self.desk.decide(
+            lambda books: [decide(books.day(at.date(), at.time()))],
+            reason=self.reason,
+            command_id=self.command_id,
+        )
+        assert position is not None
+        return position
+
+    def _needs_reason(self, what: str) -> None:
+        if not (self.reason or "").strip():
+            raise Refused(f"{what} needs a --reason: say what you saw, or whom you asked.")
+
+
+def outcome(desk: Desk, position: int) -> Iterator[str]:
+    """How things stood just after the decision at that position."""
+    (made,) = (event for event in desk.store.events(position) if isinstance(event, Timed))
+    day = desk.books(position).day(made.day, made.at)
+    if isinstance(made, LockExempted):
+        yield f"{made.fund} lodges {made.cash:,} until the next final settlement."
+    elif isinstance(made, TopUpRepaid):
+        yield f"{made.fund} still owes its manager {cases.fund_cover(day, made.fund).owed_to_manager:,}."
+    elif isinstance(made, OfADefault):
+        default = cases.default_named(day, made.default_id)
+        unpaid = "an unknown amount" if default.to_pay is None else f"{default.to_pay:,}"
+        yield f"{default.id}: {default.state(day.now)}, with {unpaid} to pay."
+        for state, securities in (("Declared", default.declared), ("Held", default.collateral)):
+            if securities:
+                lines = ", ".join(f"{plain(n)} of {key}" for key, n in securities.items())
+                yield f"{state} as collateral: {lines}."

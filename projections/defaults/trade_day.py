@@ -1,0 +1,71 @@
+"""What a default needs to know about T. It is worked out only when there is one."""
+
+from collections.abc import Collection
+from datetime import date
+
+import polars as pl
+
+from projections.clearing.rows import guaranteed_rows
+from projections.day import Day
+from projections.prices import prices
+from projections.projection import derived, kept
+from settlement.domain.decisions.defaults import LockExempted
+from settlement.domain.frames import frame
+from settlement.domain.money import AMOUNT, lit
+from settlement.domain.securities import Priced
+
+HIGHER = pl.max_horizontal("close", "valuation")
+"""Collateral counts at the higher of the close and the third party's valuation (art. 18(1))."""
+MARKET_PRICE = pl.coalesce("close", "valuation")
+
+
+def day_before(day: Day, settle_date: date) -> Day:
+    traded = day.trading.shift(settle_date, -1)
+    return day if traded == day.date else day.books.day(traded)
+
+
+@kept
+def net_bought(day: Day) -> pl.DataFrame:
+    """`fund, market, account, security, quantity`: the securities that each account receives."""
+    key = ["fund", "market", "account", "security"]
+    bought = guaranteed_rows(day).group_by(key).agg(pl.col("quantity").sum())
+    return bought.filter(pl.col("quantity") > 0).drop_nulls().sort(key)
+
+
+@kept
+def repo_repayers(day: Day) -> set[tuple[str, str]]:
+    """Each fund and market whose net includes the repayment of a repo."""
+    repaid = guaranteed_rows(day).filter(pl.col("net") < 0, business="repo_maturity")
+    return set(repaid.select("fund", "market").unique().rows())
+
+
+@derived
+def lockable(day: Day) -> pl.DataFrame:
+    """What is net-bought, split into `exempt` and the `quantity` that a lock can take."""
+    exemptions = frame(
+        (
+            {"fund": made.decision.fund, "security": security, "exempt": quantity}
+            for made in day.decisions(LockExempted)
+            for security, quantity in made.decision.securities.items()
+        ),
+        {"fund": pl.String, "security": pl.String, "exempt": AMOUNT},
+    )
+    holding, quantity = ["fund", "security"], pl.col("quantity")
+    left = pl.col("exempt").fill_null(lit(0)) - (quantity.cum_sum().over(holding) - quantity)
+    return (
+        net_bought(day)
+        .join(exemptions.group_by(holding).sum(), on=holding, how="left", maintain_order="left")
+        .with_columns(exempt=left.clip(lit(0), quantity))
+        .with_columns(quantity=quantity - pl.col("exempt"))
+    )
+
+
+def usable_prices(day: Day, price: pl.Expr) -> pl.DataFrame:
+    """`security, price`, without those that are stale or nil."""
+    known = prices(day).filter(~pl.col("stale")).select("security", price=price)
+    return known.filter(pl.col("price") > 0)
+
+
+def priced(day: Day, securities: Collection[str], price: pl.Expr = HIGHER) -> Priced:
+    wanted = usable_prices(day, price).filter(pl.col("security").is_in(list(securities)))
+    return Priced(day.date, dict(wanted.rows()))

@@ -1,0 +1,124 @@
+"""One day's work on the defaults: the state that its steps change, and the entries they make."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+import polars as pl
+
+from projections.day import Day
+from projections.ledger.accounts import HELD
+from projections.ledger.balances import BALANCE, balances, bank_balances
+from projections.ledger.journal import ENTRY, business_entries, postings
+from settlement.domain.clock import ONE_DAY, end_of
+from settlement.domain.default import CsdcDefault, Default, Kind
+from settlement.domain.frames import frame, stack
+from settlement.domain.money import YUAN, ZERO
+from settlement.domain.terms.rules import Rule
+
+
+@dataclass
+class Register:
+    """The funds' defaults, oldest first, and the custodian's own."""
+
+    defaults: list[Default] = field(default_factory=list)
+    at_csdc: list[CsdcDefault] = field(default_factory=list)
+
+
+class Working:
+    """It works on copies, and only of the funds that it is given."""
+
+    def __init__(self, day: Day, before: Register, funds: Collection[str]) -> None:
+        self.day = day
+        self.now = day.at(time.min)
+        self.source: tuple[int | None, int | None] = (None, None)
+        """The address of the decision or top-up that is being worked on."""
+        self.bank = defaultdict(lambda: ZERO, bank_balances(balances.before(day)))
+        self.at_csdc = deepcopy(before.at_csdc)
+        self.of_fund: dict[str, list[Default]] = defaultdict(list)
+        for default in before.defaults:
+            own = deepcopy(default) if default.fund in funds else default
+            self.of_fund[default.fund].append(own)
+        self._entries: list[dict[str, object]] = []
+
+    @property
+    def defaults(self) -> Iterator[Default]:
+        return (default for each in self.of_fund.values() for default in each)
+
+    def unpaid(self, fund: str) -> list[Default]:
+        return [default for default in self.of_fund[fund] if not default.ended]
+
+    def find(self, fund: str, wanted: str) -> Default | None:
+        return next((default for default in self.of_fund[fund] if default.id == wanted), None)
+
+    def book(
+        self,
+        fund: str,
+        kind: str,
+        account: str,
+        contra: str,
+        amount: Decimal,
+        *,
+        unit: str = YUAN,
+        market: str | None = None,
+        reference: str | None = None,
+    ) -> None:
+        if amount:
+            values = (fund, self.now, kind, account, contra, unit, amount, market, reference)
+            self._entries.append(dict(zip(ENTRY, (*values, *self.source), strict=True)))
+
+    def entries(self) -> pl.DataFrame:
+        return frame(self._entries, ENTRY)
+
+    def holdings(self) -> pl.DataFrame:
+        """`fund, account, unit, balance` of securities, as they stand at this step."""
+        today = stack([business_entries(self.day), self.entries()], ENTRY)
+        moved = postings(today.filter(pl.col("at") <= self.now, pl.col("unit") != YUAN))
+        return (
+            stack([balances.before(self.day), moved.with_columns(balance="amount")], BALANCE)
+            .filter(pl.col("account").str.starts_with(HELD))
+            .group_by("fund", "account", "unit")
+            .sum()
+        )
+
+
+def new_default(day: Day, fund: str, kind: Kind, settle_date: date, since: datetime) -> Default:
+    default = Default(fund, kind, settle_date, since, pay_by=since, disposal_from=since)
+    set_kind(day, default, kind)
+    return default
+
+
+def set_kind(day: Day, default: Default, kind: Kind) -> None:
+    """The kind sets the time to pay (art. 17, 18(1) and 22(1))."""
+    last_day = day.trading.shift(default.settle_date, int(day.figure("default_cure_days")))
+    default.kind = kind
+    if kind == "cash":
+        default.pay_by = end_of(last_day)
+        default.disposal_from = datetime.combine(day.trading.shift(last_day, 1), time.min)
+        return
+    by_the_hour = datetime.combine(last_day, day.hour("repo_default_pay_by"))
+    default.pay_by = by_the_hour if kind == "repo" else end_of(default.settle_date)
+    default.disposal_from = default.pay_by + timedelta(seconds=1)
+
+
+def pass_night(day: Day, default: Default, morning: date) -> None:
+    """Charge the night before `morning`, at the rates in force when it began."""
+    if not default.outstanding or morning <= default.settle_date:
+        return
+    rules = day.standing.on(morning - ONE_DAY).blocks(Rule)
+
+    def rate(name: str) -> Fraction | None:
+        value = rules[name].value if name in rules else None
+        return Fraction(value) if isinstance(value, Decimal) else None
+
+    owed = Fraction(default.outstanding)
+    default.exact_penalty += owed * (rate("default_penalty_per_night") or 0)
+    yearly, days = rate("advance_interest_per_year"), rate("advance_interest_days")
+    if default.exact_interest is None or yearly is None or not days:
+        default.exact_interest = None
+    else:
+        default.exact_interest += owed * yearly / days
