@@ -12,6 +12,7 @@ from settlement.domain.errors import Refused
 from settlement.domain.frames import Columns, frame
 from settlement.domain.fund import Fund
 from settlement.feeds.valuation.feed import Valuation
+from settlement.feeds.valuation.lines import Line
 
 OPENING_TABLE: Final[Columns] = {
     "fund": pl.String,
@@ -23,6 +24,13 @@ OPENING_TABLE: Final[Columns] = {
 
 # These settle on a day that a valuation table does not give, so only open items can carry them.
 _UNSETTLED: Final = {"1202": "repo", "2202": "repo", "1207": "registrar", "2203": "registrar"}
+# Fees are known by name, since their codes differ by system. Paying one then clears it.
+_PAYABLES: Final = {
+    "应付管理人报酬": "fees_payable:management",
+    "应付托管费": "fees_payable:custody",
+    "应付销售服务费": "fees_payable:sales_service",
+    "应付交易费用": "commission",
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +45,16 @@ def from_valuation(table: Valuation, fund: str, day: date) -> Opening:
         row | {"opening_balance": row["balance"]} for row in table.balances
     ]
     rows += [
-        {"account": f"other:{top.code}", "opening_balance": value}
+        {"account": _account_of(top), "opening_balance": value}
         for top, value in table.others
         if top.code not in _UNSETTLED
     ]
     opening = frame((row | {"fund": fund, "date": day} for row in rows), OPENING_TABLE)
     return Opening(opening, [*table.notes, *_unsettled(table)])
+
+
+def _account_of(top: Line) -> str:
+    return _PAYABLES.get(top.name, f"other:{top.code}")
 
 
 def _unsettled(table: Valuation) -> Iterator[str]:

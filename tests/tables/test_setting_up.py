@@ -57,7 +57,7 @@ def test_opening_from_a_valuation_table(settle, files, out):
         "reserve:SH": "50000.00",
         "clearing:SZ": "-3000.00",
         "other:1002": "100.00",
-        "other:2206": "-500.00",
+        "fees_payable:management": "-500.00",
     }
 
 

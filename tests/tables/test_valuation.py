@@ -82,6 +82,7 @@ def without(*codes):
     [
         (without("11024101300033"), "'1102' has a market value of 171,000.00"),
         (without("1102"), "'其中股票投资:' has a market value of 171,000.00"),
+        (without("1002,"), "'100201' is not listed under its account 1002"),
         (without("100201"), "the lines under it make 100.00"),
         (without("基金资产净值"), "no line for net assets"),
         (VALUATION.replace("100,20000.00", "100,20001.00"), "has a cost of 20,000.00"),

@@ -38,7 +38,7 @@ def figures(
 
 
 def _meaning(label: str, classes: Mapping[str, str]) -> tuple[str, str | None] | None:
-    label = re.sub(r"^-+|[\s:_]", "", label).removeprefix("其中")
+    label = re.sub(r"^-+|[\s:_]|\([元份]\)", "", label).removeprefix("其中")
     for name, (words, _) in _LABELS.items():
         if found := re.fullmatch(rf"{_CLASS}(?:{words})-?{_CLASS}(?:[0-9.,]*)", label):
             by_code = (c for c, code in classes.items() if label.endswith(code))

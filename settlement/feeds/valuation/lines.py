@@ -102,6 +102,8 @@ def read_lines(file: Incoming, header: Header) -> tuple[Sequence[Line], Sequence
         if len(above) > 12 or any(each.code == line.code for each in [*above, *tops]):
             raise line.refusal("is listed twice, or lies too deep")
         line.parent = next((each for each in above if _is_under(line.code, each.code)), None)
+        if line.parent is None and len(line.code) > 4:
+            raise line.refusal(f"is not listed under its account {line.code[:4]}")
         (line.parent.children if line.parent else tops).append(line)
         latest = line
     return tops, labelled
@@ -115,6 +117,7 @@ def _lines(file: Incoming, header: Header) -> Iterator[Line]:
     for row, *texts in header.sheet.cells.slice(header.index + 1).iter_rows():
         found = {key: tidy(texts[place] or "") for key, place in header.places.items()}
         code = re.sub(r"^([0-9]+)\.0$", r"\1", found["code"])
+        code = re.sub(r"^[0-9]{4}\.[1-9]$", r"\g<0>0", code)  # 1002.10, taken for a number
         line = Line(file.path, row, code, found["name"], found)
         if re.fullmatch(r"[0-9]\.[0-9]+E\+[0-9]+", code, re.I):
             raise line.refusal("has lost digits to a spreadsheet", "Use the manager's own file.")
