@@ -4,14 +4,16 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.gross import gross_items
 from projections.clearing.netting import nets
-from projections.clearing.rows import REPO, booked_movements, booked_rows
+from projections.clearing.rows import NEW_ISSUE, booked_movements, booked_rows
 from projections.day import Day
 from projections.ledger.accounts import EXPENSES, HELD, INCOME, INVESTMENTS, of_market
 from projections.ledger.dues import DUE, due_at_opening, falls_due
 from projections.ledger.journal import ENTRY, books
 from projections.ledger.opening import opening_entries, unsettled_at_opening
 from settlement.domain.frames import empty, stack
+from settlement.domain.names import CONNECT_MARKETS
 
 _EARNED: Final = ("dividend", "coupon", "other_cash")
 _SPENT: Final = ("tax", "portfolio_fee")
@@ -29,8 +31,12 @@ def cash_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
         .then(pl.lit(INCOME))
         .when(business.is_in(_SPENT))
         .then(pl.lit(EXPENSES))
-        .when(business.is_in(REPO))
+        .when(business.is_in(["repo_start", "repo_maturity"]))
         .then(of_market("repo"))
+        .when(business == "agreement_repo")
+        .then(of_market("agreement_repo"))
+        .when(business == "risk_fund")
+        .then(of_market("margin"))
         .otherwise(pl.lit(INVESTMENTS))
     )
     return (
@@ -62,26 +68,31 @@ def securities_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
     ]
     if not parts:
         return empty(ENTRY)
-    return pl.concat(parts).filter(pl.col("amount") != 0, pl.col("unit").is_not_null())
+    return pl.concat(parts).filter(
+        pl.col("amount") != 0, pl.col("unit").is_not_null(), ~pl.col("kind").is_in(NEW_ISSUE)
+    )
 
 
 @falls_due
 def net_dues(day: Day) -> pl.DataFrame:
-    return nets(day).with_columns(kind="mode", account=of_market("clearing"))
+    """Stock Connect has hours of its own, and is in `projections.connect`."""
+    if nets(day).is_empty():
+        return empty(DUE)
+    mainland = nets(day).filter(~pl.col("market").is_in(CONNECT_MARKETS))
+    return mainland.with_columns(kind="mode", account=of_market("clearing"))
 
 
 @falls_due
 def gross_dues(day: Day) -> pl.DataFrame:
-    settled = booked_rows(day).filter(stage="result")
-    if settled.is_empty():
+    items = gross_items(day)
+    if items.is_empty():
         return empty(DUE)
-    name = pl.concat_str("security", "trade_id", separator=" ", ignore_nulls=True)
-    nth = pl.int_range(1, pl.len() + 1).over("fund", name)
-    return settled.sort("net", "settle_date").with_columns(
+    morning = pl.col("usable_on").dt.combine(day.hour("late_proceeds_usable_at"))
+    return items.filter(state="settled").with_columns(
         kind=pl.lit("gross"),
         account=of_market("clearing"),
-        item=pl.when(nth > 1).then(pl.format("{} #{}", name, nth)).otherwise(name),
         amount="net",
+        moves_at=pl.when(pl.col("usable_on") > pl.col("settle_date")).then(morning),
     )
 
 
@@ -90,7 +101,7 @@ def trades_unsettled_at_opening(day: Day) -> pl.DataFrame:
     """The open items, and any more of an opening clearing balance, which is yesterday's net."""
     if opening_entries(day).is_empty():
         return empty(DUE)
-    items = unsettled_at_opening(day).filter(pl.col("account").str.starts_with("clearing:"))
+    items = unsettled_at_opening(day).filter(pl.col("account").is_in(_T_PLUS_1))
     itemised = items.select("fund", "account", amount=-pl.col("amount"))
     rest = (
         stack([opening_entries(day), itemised], ENTRY)

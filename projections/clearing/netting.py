@@ -55,7 +55,7 @@ def nets(day: Day) -> pl.DataFrame:
 def obligations(day: Day) -> pl.DataFrame:
     """The nets, and each gross item on the day that it was first in a file, unless it failed."""
     items = gross_items(day).filter(
-        pl.col("state") != "failed", pl.col("net") != 0, noticed=day.date
+        pl.col("state").is_in(["pending", "settled"]), pl.col("net") != 0, noticed=day.date
     )
     return stack([nets(day), items.with_columns(amount="net", mode=pl.lit("gross"))], OBLIGATION)
 

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from projections.clearing import netting
+from projections.clearing import ipo, netting
+from projections.clearing.gross import gross_items
 from projections.clearing.rows import guaranteed_rows
 from projections.day import Day
 from projections.report import report
@@ -54,3 +55,54 @@ def securities_due(day: Day) -> pl.DataFrame:
     key = ["fund", "security", "settle_date"]
     due = guaranteed_rows(day).group_by(key).agg(pl.col("quantity").sum())
     return due.filter(pl.col("quantity") != 0).sort(key)
+
+
+@report(
+    "gross",
+    "逐笔全额交收",
+    {
+        "fund": "基金",
+        "item": "项目",
+        "market": "市场",
+        "business": "业务",
+        "security": "证券",
+        "quantity": "数量",
+        "amount": "应收应付",
+        "currency": "币种",
+        "noticed": "通知日",
+        "settle_date": "交收日",
+        "usable_on": "资金可用日",
+        "state": "状态",
+    },
+    needs=("clearing",),
+)
+def gross(day: Day) -> pl.DataFrame:
+    """Items that settle one by one: those that wait, and the day's results and cancellations."""
+    is_overdue = (pl.col("state") == "pending") & (
+        pl.col("settle_date").dt.combine(day.hour("final_settlement")) < day.now
+    )
+    return (
+        gross_items(day)
+        .with_columns(
+            amount="net", state=pl.when(is_overdue).then(pl.lit("no_result")).otherwise("state")
+        )
+        .sort("fund", "noticed", "item", "state")
+    )
+
+
+@report(
+    "allotments",
+    "已缴款未上市证券",
+    {
+        "fund": "基金",
+        "security": "证券",
+        "allotment_code": "申购代码",
+        "quantity": "数量",
+        "price": "发行价",
+        "paid_on": "缴款日",
+    },
+    needs=("clearing",),
+)
+def allotments(day: Day) -> pl.DataFrame:
+    """New issues that are paid for, and not yet registered under their listed codes."""
+    return ipo.allotments(day)

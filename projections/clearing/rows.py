@@ -14,6 +14,8 @@ from settlement.domain.tables.csdc import CLEARING, MOVEMENTS
 CLEARED: Final[Columns] = {**CLEARING.stored_schema, "fund": pl.String, "business": pl.String}
 
 REPO: Final = ("repo_start", "repo_maturity", "agreement_repo")
+NEW_ISSUE: Final = ("ipo", "listing")
+"""`projections.clearing.ipo` books these rows' securities."""
 _NO_CHANGE_IN_HOLDING: Final = (*REPO, "pledge", "lock", "notice")
 
 

@@ -71,4 +71,4 @@ def flows(day: Day) -> pl.DataFrame:
 @expects_cash
 def gross_notices(day: Day) -> pl.DataFrame:
     pending = pending_gross(day).filter(currency=money.YUAN)
-    return pending.select("fund", kind=pl.lit("gross"), date="settle_date", amount="net")
+    return pending.select("fund", kind=pl.lit("gross"), date="usable_on", amount="net")

@@ -204,8 +204,6 @@ def _of_gross_items(day: Day) -> Iterator[Payable]:
     items = gross_items(day)
     if items.is_empty():
         return
-    name = pl.concat_str("security", "trade_id", separator=" ", ignore_nulls=True)
-    nth = pl.int_range(1, pl.len() + 1).over("fund", name)
     final = pl.col("settle_date").clip(day.date).dt.combine(day.hour("final_settlement"))
     rows = (
         after_opening(day, items)
@@ -214,13 +212,14 @@ def _of_gross_items(day: Day) -> Iterator[Payable]:
         .select(
             "fund",
             "settle_date",
+            "item",
             kind=pl.when(business="ipo").then(pl.lit("ipo")).otherwise(pl.lit("gross")),
-            item=pl.when(nth > 1).then(pl.format("{} #{}", name, nth)).otherwise(name),
             arose="noticed",
             account=pl.format("clearing:{}", "market"),
             amount=-pl.col("net"),
             moves_at=pl.when(state="settled").then(final),
-            failed=(pl.col("state") == "failed") & (final <= day.now),
+            failed=(pl.col("state") == "cancelled")
+            | ((pl.col("state") == "failed") & (final <= day.now)),
         )
     )
     yield from (Payable(**row, at_csdc=True) for row in rows.to_dicts())

@@ -36,9 +36,11 @@ DUE: Final[Columns] = {
 }
 
 Source = Callable[[Day], pl.DataFrame]
+Change = Callable[[Day, pl.DataFrame], pl.DataFrame]
 
 _SOURCES: dict[str, Source] = {}
 _AT_OPENING: dict[str, Source] = {}
+_CHANGES: dict[str, Change] = {}
 
 
 def falls_due(source: Source) -> Source:
@@ -51,6 +53,12 @@ def due_at_opening(source: Source) -> Source:
     """The same, for what a fund brings with it on its opening date."""
     _AT_OPENING[f"{source.__module__}.{source.__name__}"] = source
     return source
+
+
+def reschedules(change: Change) -> Change:
+    """Register a function that hands back the day's dues, with some at another moment."""
+    _CHANGES[f"{change.__module__}.{change.__name__}"] = change
+    return change
 
 
 @derived
@@ -72,7 +80,10 @@ def new_dues(day: Day) -> pl.DataFrame:
 @derived
 def all_dues(day: Day) -> pl.DataFrame:
     """Those brought forward and those new today, settled by now or not."""
-    return timed(day, stack([open_dues.before(day), new_dues(day)], DUE))
+    dues = timed(day, stack([open_dues.before(day), new_dues(day)], DUE))
+    for _, change in sorted(_CHANGES.items()):
+        dues = change(day, dues)
+    return dues
 
 
 @carried("dues", empty(DUE))

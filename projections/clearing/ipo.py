@@ -1,0 +1,130 @@
+"""New issues. What a fund has paid for is held under its listed code, apart until it is registered.
+
+Shanghai takes the payment under an allotment code (730938), and registers the listed one (600938).
+"""
+
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.owners import with_fund
+from projections.clearing.rows import NEW_ISSUE, booked_movements, booked_rows
+from projections.day import Day
+from projections.ledger.accounts import HELD, INVESTMENTS
+from projections.ledger.balances import balances
+from projections.ledger.journal import ENTRY, after_opening, books
+from projections.projection import carried, derived
+from settlement.domain.frames import Columns, empty, stack
+from settlement.domain.money import AMOUNT, PRICE
+from settlement.domain.tables.csdc import HOLDINGS
+
+ALLOTTED: Final = f"{HELD}:allotted"
+IS_ALLOTMENT_CODE: Final = pl.col("security").str.contains(r"^7[0-9]{5}\.SH$")
+
+ALLOTMENT: Final[Columns] = {
+    "fund": pl.String,
+    "security": pl.String,  # the listed code
+    "allotment_code": pl.String,
+    "market": pl.String,
+    "quantity": AMOUNT,
+    "price": PRICE,
+    "paid_on": pl.Date,
+}
+_ROW: Final[Columns] = {
+    **dict.fromkeys(["fund", "market", "business", "security", "other_security"], pl.String),
+    **dict.fromkeys(["quantity", "net"], AMOUNT),
+    "price": PRICE,
+    **dict.fromkeys(["position", "row"], pl.Int64),
+}
+_KEY: Final = ["fund", "security"]
+_IS_PAYMENT: Final = (
+    (pl.col("business") == "ipo") & (pl.col("net") < 0) & (pl.col("quantity") > 0)
+).fill_null(False)
+
+
+@carried("allotments", empty(ALLOTMENT))
+def allotments(day: Day) -> pl.DataFrame:
+    """Paid for, and not yet registered under the listed code: what `held:allotted` holds."""
+    waiting = _waiting(day)
+    if waiting.is_empty():
+        return waiting
+    return waiting.join(_registered(day), _KEY, "anti").sort(list(ALLOTMENT))
+
+
+@books()
+def new_issues(day: Day) -> pl.DataFrame:
+    rows, waiting = _rows(day), _waiting(day)
+    if rows.is_empty() and waiting.is_empty():
+        return empty(ENTRY)
+    paid = _payments(day).with_columns(kind=pl.lit("ipo"), account=pl.lit(ALLOTTED))
+    others = _others(day).with_columns(kind="business", account=pl.lit(HELD))
+    # Registration brings what was paid for already, so only a difference is new.
+    arrived = waiting.join(_registered(day), _KEY, "semi").with_columns(kind=pl.lit("listing"))
+    counted = arrived.join(_credited(day), _KEY, "semi").with_columns(account=pl.lit(ALLOTTED))
+    released = arrived.join(_credited(day), _KEY, "anti").with_columns(
+        account=pl.lit(HELD), contra=pl.lit(ALLOTTED)
+    )
+    parts = [paid, others, counted.with_columns(-pl.col("quantity")), released]
+    moves = [part.with_columns(unit="security", amount="quantity") for part in parts]
+    return stack(moves, ENTRY).with_columns(
+        pl.col("contra").fill_null(INVESTMENTS), at=pl.lit(day.at(day.hour("market_close")))
+    )
+
+
+@derived
+def _rows(day: Day) -> pl.DataFrame:
+    parts = [
+        rows.select(name for name in _ROW if name in rows.columns).filter(
+            pl.col("business").is_in(NEW_ISSUE), pl.col("quantity") != 0
+        )
+        for rows in (booked_rows(day), booked_movements(day))
+        if rows.height
+    ]
+    rows = stack(parts, _ROW)
+    return after_opening(day, rows.drop_nulls("security")) if rows.height else rows
+
+
+@derived
+def _payments(day: Day) -> pl.DataFrame:
+    listed = pl.when(IS_ALLOTMENT_CODE).then("other_security")
+    return (
+        _rows(day)
+        .filter(_IS_PAYMENT)
+        .with_columns(
+            allotment_code="security",
+            security=pl.coalesce(listed, "security"),
+            paid_on=pl.lit(day.date),
+        )
+    )
+
+
+@derived
+def _waiting(day: Day) -> pl.DataFrame:
+    before = allotments.before(day)
+    return stack([before, _payments(day)], ALLOTMENT) if _rows(day).height else before
+
+
+@derived
+def _others(day: Day) -> pl.DataFrame:
+    """A move under an allotment code counts only where the books hold that code."""
+    rows = _rows(day).filter(~_IS_PAYMENT)
+    if rows.is_empty():
+        return rows
+    held = balances.before(day).filter(account=HELD).select("fund", security="unit")
+    leaving = rows.filter(IS_ALLOTMENT_CODE, pl.col("quantity") < 0).join(held, _KEY, "semi")
+    return pl.concat([rows.filter(~IS_ALLOTMENT_CODE), leaving])
+
+
+@derived
+def _credited(day: Day) -> pl.DataFrame:
+    totals = _others(day).group_by(_KEY).agg(pl.col("quantity").sum())
+    return totals.filter(pl.col("quantity") > 0).select(_KEY)
+
+
+@derived
+def _registered(day: Day) -> pl.DataFrame:
+    """CSDC has credited the listed code, or shows it in the fund's account."""
+    listed = _waiting(day)["security"].implode()
+    holdings = day.rows(HOLDINGS, "market", "account", "security", "quantity")
+    shown = holdings.filter(pl.col("security").is_in(listed), pl.col("quantity") > 0)
+    return pl.concat([_credited(day), with_fund(day, shown).select(_KEY)])

@@ -1,0 +1,1 @@
+"""Stock Connect, through Shanghai and Shenzhen."""

@@ -1,0 +1,1 @@
+"""Business off the exchanges: the interbank market, time deposits and unlisted funds."""

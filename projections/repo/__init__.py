@@ -1,0 +1,1 @@
+"""Exchange pledged repo: its two legs, the pledge pool, and the risk that it brings."""
