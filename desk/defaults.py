@@ -97,7 +97,8 @@ def outcome(desk: Desk, position: int) -> Iterator[str]:
     if isinstance(made, LockExempted):
         yield f"{made.fund} lodges {made.cash:,} until the next final settlement."
     elif isinstance(made, TopUpRepaid):
-        yield f"{made.fund} still owes its manager {cases.fund_cover(day, made.fund).owed_to_manager:,}."
+        owed = cases.fund_cover(day, made.fund).owed_to_manager
+        yield f"{made.fund} still owes its manager {owed:,}."
     elif isinstance(made, OfADefault):
         default = cases.default_named(day, made.default_id)
         unpaid = "an unknown amount" if default.to_pay is None else f"{default.to_pay:,}"

@@ -71,17 +71,22 @@ def review(day: Day) -> pl.DataFrame:
     return stack([rows_for_review(day), _unusual_fees(day)], FINDING).sort(list(FINDING))
 
 
-def _unusual_fees(day: Day) -> pl.DataFrame:
-    """Share trades whose fees are not the published rates, each rounded half-up per trade."""
-    trades = clearing_rows(day).filter(
-        pl.col("security").str.contains(_A_SHARE), stage="cleared", business="trade"
-    )
+def usual_fees(day: Day) -> pl.Expr:
+    """A clearing row's fees at the published rates, which we know only for shares."""
 
     def fee(rule: str) -> pl.Expr:
         return money.times(pl.col("amount").abs(), money.lit(day.figure(rule), money.PRICE))
 
     stamp_duty = pl.when(side="sell").then(fee("stamp_duty")).otherwise(money.lit(0))
     usual = sum((fee(rule) for rule in _SHARE_FEES), stamp_duty)
+    return pl.when(pl.col("security").str.contains(_A_SHARE)).then(usual).otherwise(money.lit(0))
+
+
+def _unusual_fees(day: Day) -> pl.DataFrame:
+    """Share trades whose fees are not the published rates, each rounded half-up per trade."""
+    trades = clearing_rows(day).filter(
+        pl.col("security").str.contains(_A_SHARE), stage="cleared", business="trade"
+    )
     return trades.with_columns(
-        finding=pl.lit("unusual_fees"), expected=pl.col("amount") - usual
+        finding=pl.lit("unusual_fees"), expected=pl.col("amount") - usual_fees(day)
     ).filter(pl.col("expected") != pl.col("amount") + pl.col("fees"))

@@ -1,0 +1,72 @@
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from desk.cli.app import AsOfOption, AtOption, FundOption, MaybeDate, command
+from desk.cli.call import FINDING, Call, Tone
+
+if TYPE_CHECKING:
+    from projections.funding.verdict import Finding
+
+_TONES: dict[str, Tone] = {"short": "red", "unknown": "yellow", "fine": "green"}
+
+
+@command(rows=True)
+def funding(
+    call: Call,
+    date: MaybeDate = None,
+    at: AtOption = None,
+    fund: FundOption = None,
+    as_of: AsOfOption = None,
+) -> int:
+    """Who cannot pay on the next settlement day. The status is 1 if any is short or unknown."""
+    from desk.audit.asking import ask
+    from desk.cli.asking import question_of, show_answer
+    from projections.funding import verdict
+    from projections.report import report_named
+
+    question = question_of(date, at, fund=fund)
+    with call.desk() as desk:
+        answer = ask(desk, report_named("funding"), question, as_of)
+        own = None if fund else ask(desk, report_named("custodian-funding"), question, as_of)
+    funds = verdict.of_funds(answer.rows)
+    custodian = list(verdict.of_custodian(own.rows)) if own else []
+    say_findings(call, [*funds, *custodian])
+    show_answer(call, answer, "funding")
+    # Not every desk receives CSDC's cash balances, so their absence is said and is no finding.
+    fine = funds[0].level == "fine" and all(each.level != "short" for each in custodian)
+    return 0 if fine else FINDING
+
+
+@command(rows=True)
+def deadlines(
+    call: Call,
+    date: MaybeDate = None,
+    at: AtOption = None,
+    fund: FundOption = None,
+    as_of: AsOfOption = None,
+) -> int:
+    """Who must do what by when. The status is 1 if anything is overdue."""
+    from desk.audit.asking import ask
+    from desk.cli.asking import question_of, show_answer
+    from projections.report import report_named
+
+    question = question_of(date, at, fund=fund)
+    with call.desk() as desk:
+        answer = ask(desk, report_named("deadlines"), question, as_of)
+    late = answer.rows.filter(overdue=True).height
+    ahead = answer.rows.filter(overdue=False)["due"]
+    first = f"{ahead[0]:%Y-%m-%d %H:%M}" if len(ahead) else None
+    if call.lang == "zh":
+        said = f"已逾期 {late:,} 项，待办 {len(ahead):,} 项" + (
+            f"，最早 {first}。" if first else "。"
+        )
+    else:
+        said = f"{late:,} overdue, {len(ahead):,} to come" + (f", from {first}." if first else ".")
+    call.say(said, "red" if late else "yellow" if first or answer.warnings else "green")
+    show_answer(call, answer, "deadlines")
+    return FINDING if late else 0
+
+
+def say_findings(call: Call, findings: Iterable["Finding"]) -> None:
+    for finding in findings:
+        call.say(finding.text_zh if call.lang == "zh" else finding.text, _TONES[finding.level])

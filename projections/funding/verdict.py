@@ -1,0 +1,64 @@
+"""The funding check in a few sentences, the worst first."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+
+class Finding(NamedTuple):
+    level: Literal["short", "unknown", "fine"]
+    text: str
+    text_zh: str
+
+
+def of_funds(rows: pl.DataFrame) -> Sequence[Finding]:
+    """From the rows of the `funding` report. Nothing is fine while anything is unknown."""
+    if rows.is_empty():
+        return [Finding("unknown", "No fund has books on this day.", "当日没有已建账的基金。")]
+    settles = rows["settle_date"][0]
+    fine = Finding("fine", f"Every fund can pay on {settles}.", f"各基金 {settles} 均可足额交收。")
+    return list(_of_funds(rows)) or [fine]
+
+
+def of_custodian(rows: pl.DataFrame) -> Iterator[Finding]:
+    """From the rows of the `custodian-funding` report."""
+    for market, shortfall, why, why_zh in rows[
+        "market", "shortfall", "unknown", "unknown_zh"
+    ].rows():
+        if shortfall is None:
+            yield Finding(
+                "unknown",
+                f"The custodian's own position in {market} is unknown: {why}.",
+                f"托管人 {market} 头寸未知：{why_zh}。",
+            )
+        elif shortfall:
+            yield Finding(
+                "short",
+                f"The custodian is {shortfall:,} short at CSDC in {market}.",
+                f"托管人 {market} 备付金不足 {shortfall:,}。",
+            )
+
+
+def _of_funds(rows: pl.DataFrame) -> Iterator[Finding]:
+    settles = rows["settle_date"][0]
+    for column, text, text_zh in (
+        ("short_at_least", f"Short on {settles}", f"{settles} 交收资金不足"),
+        ("overdue", "Overdue", "逾期未付"),
+        ("other_shortfall", "Short for other payments", "其他应付资金不足"),
+    ):
+        if (some := rows.filter(pl.col(column) > 0)).height:
+            total = f"{some[column].sum():,}"
+            yield Finding(
+                "short",
+                f"{text}: {_few(some, 'funds')}, by {total}.",
+                f"{text_zh}：{_few(some, '只基金')}，合计 {total}。",
+            )
+    if (some := rows.drop_nulls("unknown")).height:
+        yield Finding(
+            "unknown", f"Unknown: {_few(some, 'funds')}.", f"未知：{_few(some, '只基金')}。"
+        )
+
+
+def _few(rows: pl.DataFrame, funds: str) -> str:
+    return ", ".join(rows["fund"]) if rows.height <= 5 else f"{rows.height:,} {funds}"

@@ -1,0 +1,1 @@
+"""What the notices to a manager say. They are in Chinese, as the agreements are."""
