@@ -11,10 +11,11 @@ from settlement.domain.instruction import Instruction
 def faults(day: Day, instruction: Instruction) -> Iterator[str]:
     """The reasons to refuse it, the gravest first."""
     opened = day.standing.opened.get(instruction.fund)
-    known = instruction.fund in day.standing.on(instruction.received_at.date()).funds
-    if not known or (opened and instruction.pays_on <= opened):
+    if instruction.fund not in day.standing.on(instruction.received_at.date()).funds:
         yield "unknown_fund"
         return
+    if opened and instruction.pays_on <= opened:
+        yield "before_opening"
     if instruction.lacking:
         yield "missing_element"
     terms = terms_for(day, instruction)

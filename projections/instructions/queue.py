@@ -74,7 +74,7 @@ class Queue:
         for claim in ipos:
             self._release(claim)
         # Cash can go too. The latest then give way, and last those whose due has already moved.
-        for claim in sorted(others[::-1], key=lambda claim: not self._need(claim)):
+        for claim in sorted(others, key=lambda claim: self._need(claim) > 0)[::-1]:
             if self.free < 0:
                 self._release(claim)
         for claim in (*others, *ipos):

@@ -31,7 +31,8 @@ Status = Literal["accepted", "best_effort", "held", "refused", "executed", "canc
 TO_PAY: Final = ("accepted", "best_effort")
 
 REASONS: Final = {
-    "unknown_fund": ("the fund's books are not open on that day", "该日基金尚未建账"),
+    "unknown_fund": ("the terms of that day have no such fund", "条款中无此基金"),
+    "before_opening": ("its pay date is not after the opening balances", "支付日不晚于建账日"),
     "missing_element": ("a required element is missing", "指令要素不全"),
     "sender_not_authorised": ("the sender was not authorised then", "发送人未获授权"),
     "over_sender_limit": ("the amount is over the sender's limit", "超出发送人权限"),

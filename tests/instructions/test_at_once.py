@@ -1,0 +1,77 @@
+"""People acting at the same time, each on a connection of their own."""
+
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime
+from decimal import Decimal
+from threading import Barrier
+
+import pytest
+
+from desk import instructions
+from desk.desk import Desk
+from projections.ledger.balances import balances, bank_balances
+from settlement.domain.errors import Conflict, Refused
+from tests.instructions.desks import given
+
+
+def at_once(location, *acts):
+    """What each returned, or how it was refused."""
+    ready = Barrier(len(acts))
+
+    def act_as(n):
+        with Desk.open(location, f"checker-{n}") as desk:
+            ready.wait()
+            try:
+                return acts[n](desk)
+            except Refused as refusal:
+                return refusal
+
+    with ThreadPoolExecutor(len(acts)) as pool:
+        return list(pool.map(act_as, range(len(acts))))
+
+
+def paying(instruction_id, hour, **more):
+    return lambda desk: instructions.execute(
+        desk, instruction_id, at=datetime(2026, 3, 2, hour), **more
+    )
+
+
+def bank(location):
+    with Desk.open(location) as desk:
+        return bank_balances(balances(desk.books().day(date(2026, 3, 2))))["000101"]
+
+
+def test_an_instruction_is_executed_once(settle, store_location):
+    given(settle, "id=P1 amount=100", store=store_location)
+    results = at_once(store_location, *[paying("P1", hour) for hour in (10, 10, 11)])
+    assert sorted(isinstance(each, Conflict) for each in results) == [False, True, True]
+    assert bank(store_location) == Decimal(900)
+
+
+def test_the_same_cash_is_not_spent_twice(settle, store_location):
+    """Each could be paid at its own moment: the IPO at 10:00, before P2 came and outranked it."""
+    rows = ["id=P1 kind=ipo amount=700", "id=P2 amount=600 received_at=2026-03-02T10:30"]
+    given(settle, *rows, store=store_location)
+    first, second = at_once(store_location, paying("P1", 10), paying("P2", 11))
+    assert isinstance(first, Refused) != isinstance(second, Refused)
+    assert bank(store_location) == Decimal(400 if isinstance(first, Refused) else 300)
+
+
+def test_a_back_dated_payment_cannot_take_cash_spent_since(settle):
+    given(settle, "id=P1 kind=ipo amount=700", "id=P2 amount=600 received_at=2026-03-02T10:30")
+    with Desk.open(user="checker") as desk:
+        position = paying("P2", 11, command_id="once")(desk)
+        assert paying("P2", 11, command_id="once")(desk) == position
+        with pytest.raises(Conflict, match="cannot be dated before"):
+            paying("P1", 10)(desk)
+
+
+def test_it_is_executed_or_cancelled_but_not_both(settle, postgres_url):
+    given(settle, "id=P1 amount=100", store=postgres_url)
+    paid, cancelled = at_once(
+        postgres_url,
+        paying("P1", 10),
+        lambda desk: instructions.cancel(desk, "P1", at=datetime(2026, 3, 2, 10), reason="letter"),
+    )
+    assert isinstance(paid, Conflict) != isinstance(cancelled, Conflict)
+    assert bank(postgres_url) == Decimal(1000 if isinstance(paid, Conflict) else 900)
