@@ -54,7 +54,7 @@ class Queue:
                 if claim.leaves == moment:
                     self._release(claim)
                 if claim.executed == moment and not claim.funded:
-                    self._fund(claim)
+                    self._fund(claim, moment)
             self._share_out([claim for claim in claims if _is_live(claim, moment)], moment)
 
     def uninstructed(self) -> Decimal:
@@ -89,10 +89,9 @@ class Queue:
         if spare < self._need(claim) and not paid_already:
             claim.waited = True
             return
-        if claim.waited:
-            claim.counts_from, claim.waited = moment, False
-        if not claim.is_too_late(claim.counts_from):
-            self._fund(claim)
+        self._fund(claim, moment)
+        if claim.is_too_late(claim.counts_from):
+            self._release(claim)
 
     def _move_payables(self, moment: datetime) -> None:
         for key in [key for key, each in self._unmoved.items() if each.has_moved(moment)]:
@@ -103,7 +102,9 @@ class Queue:
         moved = claim.tie and claim.tie.payable.key not in self._unmoved
         return claim.amount - (claim.tie.amount if claim.tie and moved else ZERO)
 
-    def _fund(self, claim: Claim) -> None:
+    def _fund(self, claim: Claim, moment: datetime) -> None:
+        if claim.waited:
+            claim.counts_from, claim.waited = moment, False
         self._set_aside(claim, 1)
         claim.funded = True
 

@@ -161,18 +161,20 @@ def _claim(day: Day, judged: Judged) -> Claim | None:
 
 
 def _after_cash(day: Day, judged: Judged, claim: Claim | None) -> Judged:
-    if judged.status != "accepted":
-        return judged
     if claim:
-        if judged.instruction.fund not in queues(day):
-            return replace(judged, status="held", reason="cash_unknown")
         case = replace(judged.case, counts_from=claim.counts_from, waited=claim.waited)
         judged = replace(judged, case=case)
-        if claim.is_too_late(claim.counts_from):
-            return Judged(case, "refused", "after_cut_off")
-        if not claim.funded:
-            return replace(judged, status="held", reason="insufficient_funds")
+    if judged.status != "accepted":
+        return judged
+    if claim and judged.instruction.fund not in queues(day):
+        return replace(judged, status="held", reason="cash_unknown")
+    if claim and claim.is_too_late(claim.counts_from):
+        return Judged(judged.case, "refused", "after_cut_off")
+    if claim and not claim.funded:
+        return replace(judged, status="held", reason="insufficient_funds")
     late = hours.lateness(day, judged.instruction, _business(judged), judged.case.counts_from)
+    if "after_cut_off" in judged.case.waived:
+        late = "after_cut_off"
     return replace(judged, status="best_effort", reason=late) if late else judged
 
 

@@ -24,7 +24,13 @@ CUT_OFFS = [
     ("equity", "general pay_by=13:30", "10:00", "10:01", "under_two_working_hours"),
     ("equity", "ipo_sz", "10:00", "10:01", "after_cut_off"),
     ("equity", "deposit", "15:00", "15:01", "after_cut_off"),
-    ("equity", "general pay_date=2026-03-03 pay_by=09:30", "15:30", "15:31", "under_two_working_hours"),
+    (
+        "equity",
+        "general pay_date=2026-03-03 pay_by=09:30",
+        "15:30",
+        "15:31",
+        "under_two_working_hours",
+    ),
     ("fund-of-funds", "ipo", "11:00", "11:01", "after_cut_off"),
     ("fund-of-funds", "deposit", "13:00", "13:01", "after_cut_off"),
     ("fund-of-funds", "shch", "15:00", "15:01", "after_cut_off"),
@@ -98,3 +104,19 @@ def test_funds_and_dates_that_the_books_do_not_know(settle):
         "P4": "missing_element",
     }
     assert statuses(settle, "--date=2026-03-03") == {"P0": "cash_unknown"}
+
+
+def test_a_top_up_releases_a_held_instruction_once_the_overdraft_is_repaid(settle):
+    """The net of 1,200 is 200 short. 250 repays that, and 50 more then makes up the 100."""
+    Path("items.csv").write_text(
+        "fund,date,kind,market,settle_date,amount\n000101,2026-02-27,trade,SH,2026-03-02,-1200\n"
+    )
+    Path("top-ups.csv").write_text(
+        "fund,received_at,amount,reference\n"
+        "000101,2026-03-02 11:00,250,T1\n000101,2026-03-02 15:20,50,T2\n"
+    )
+    given(settle, "id=P1 amount=100", more=["items.csv", "top-ups.csv"])
+    assert statuses(settle, "--at=2026-03-02 15:19") == {"P1": "insufficient_funds"}
+    assert statuses(settle, "--at=2026-03-02 15:20") == {"P1": "after_cut_off"}
+    [cash] = settle("report", "available-cash", "--date=2026-03-02", "--format=json").rows
+    assert (cash["committed"], cash["available"]) == ("100.00", "0.00")

@@ -34,23 +34,7 @@ def test_a_redemption_is_stored_before_its_fee():
 
 
 def test_business_codes():
-    codes = [
-        "122",
-        "130",
-        "139",
-        "124",
-        "142",
-        "163",
-        "137",
-        "138",
-        "143",
-        "144",
-        "145",
-        "120",
-        "129",
-        "131",
-        "136",
-    ]
+    codes = [122, 130, 139, 124, 142, 163, 137, 138, 143, 144, 145, 120, 129, 131, 136]
     result = ofd(*(f"TASerialNO={code} BusinessCode={code}" for code in codes))
     assert rows(result, "business") == [
         *["subscription"] * 3,
