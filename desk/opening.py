@@ -79,8 +79,10 @@ def _gather(
 def _the_day(evidence: _Evidence) -> date:
     days = {table.day for _, table in evidence.tables}
     days = days or {day for rows in evidence.holdings for day in rows["day"].unique()}
-    if len(days) != 1 or (day := days.pop()) is None:
-        raise Refused("These files do not settle on one opening date. Give --date.")
+    if not days:
+        raise Refused("There is no valuation table in these files, nor CSDC's holdings.")
+    if len(days) > 1 or (day := days.pop()) is None:
+        raise Refused("These files are not all of one stated day. Give --date.")
     return day
 
 

@@ -92,6 +92,25 @@ def test_a_table_of_ours_with_a_slip_is_broken_and_a_stranger_is_unknown():
     assert "is empty" in refusal(b"")
 
 
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "成交日期,证券代码,操作,股数,成交金额\n",
+            "As `trade-export` it lacks 成交数量. Recognised",
+        ),
+        ("交易日期,借方发生额,贷方发生额,摘要\n", "As `bank-export` it lacks 余额."),
+        (
+            "fund,date,account,balance\n",
+            "As `manager-balances` it lacks manager_balance or 管理人余额",
+        ),
+        ("Orders\nDealt,Ticker,Way\n03/04/2026,600519,P\n", "It has Dealt, Ticker, Way. Name the"),
+    ],
+)
+def test_an_unknown_layout_is_told_what_it_lacks(text, said):
+    assert said in refusal(text)
+
+
 def test_a_column_in_another_unit_is_not_taken_for_yuan():
     assert facts(TRADES.replace("amount", "成交金额（元）")) == facts(TRADES)
     assert "lacks amount" in refusal(TRADES.replace("amount", "成交金额（万元）"))

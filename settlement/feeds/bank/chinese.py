@@ -20,8 +20,9 @@ from settlement.feeds.tabular.cell import tidy
 from settlement.feeds.tabular.dates import time_in
 from settlement.feeds.tabular.header import Header
 from settlement.feeds.tabular.hints import account_of_fund, no_account, with_hints
+from settlement.feeds.tabular.layout import Layout
 from settlement.feeds.tabular.reader import Body, read_body
-from settlement.feeds.tabular.sheets import headers_in, only
+from settlement.feeds.tabular.sheets import only
 from settlement.feeds.tabular.titles import day_printed, days_in
 
 _EDGES = {-1: "期初余额|上期余额|上日余额|昨日余额|起始余额", 1: "期末余额|本期余额|结束余额"}
@@ -30,23 +31,15 @@ _ACCOUNT = re.compile(
     r"(?<!对方)(?:[账帐卡] *号|[账帐]户)(?:\[[^\]]*\])? ?:? ?\[?'?"
     r"([0-9xX*][0-9A-Za-z*.+-]{3,}(?: [0-9]{2,4}(?![0-9/.年-]))*)"
 )
-
-
-def _headers(file: Incoming) -> list[Header]:
-    return [
-        header
-        for header in headers_in(file, COLUMNS)
-        if header.has("date", "balance")
-        and (header.has("amount") or header.has("money_in", "money_out"))
-    ]
+_LAYOUT = Layout("bank-export", COLUMNS, ["date", "balance", "amount | money_in + money_out"])
 
 
 def recognises(file: Incoming) -> bool:
-    return bool(file.view(_headers)) and not is_plain(file)
+    return bool(file.view(_LAYOUT.headers)) and not is_plain(file)
 
 
 def read(file: Incoming) -> Reading:
-    header = only(file, file.view(_headers))
+    header = only(file, file.view(_LAYOUT.headers))
     carried = _carried_rows(header)
     body = read_body(file, header, without=carried["row"].to_list())
     body = _addressed(body)

@@ -12,25 +12,20 @@ from settlement.feeds.registry import Feed, Incoming, Reading, register
 from settlement.feeds.tabular.codes import as_security
 from settlement.feeds.tabular.header import Header
 from settlement.feeds.tabular.hints import with_hints
+from settlement.feeds.tabular.layout import Layout
 from settlement.feeds.tabular.markets import with_securities
 from settlement.feeds.tabular.reader import Body, read_body, some_rows
-from settlement.feeds.tabular.sheets import headers_in, only
+from settlement.feeds.tabular.sheets import only
 from settlement.feeds.tabular.titles import day_of, fund_of
 
-
-def _headers(file: Incoming) -> list[Header]:
-    return [
-        header
-        for header in headers_in(file, COLUMNS)
-        if header.has("security", "quantity")
-        and (header.has("direction") or header.has("what"))
-        and any(map(header.has, ("amount", "price", "net")))
-    ]
+_LAYOUT = Layout(
+    "trade-export", COLUMNS, ["security", "quantity", "direction | what", "amount | price | net"]
+)
 
 
 def recognises(file: Incoming) -> bool:
     """The plain table has Chinese headers too. It differs in naming every security in full."""
-    headers = file.view(_headers)
+    headers = file.view(_LAYOUT.headers)
     return bool(headers) and not (is_plain(file) and _names_in_full(headers[0]))
 
 
@@ -41,7 +36,7 @@ def _names_in_full(header: Header) -> bool:
 
 
 def read(file: Incoming) -> Reading:
-    body = _addressed(read_body(file, only(file, file.view(_headers))))
+    body = _addressed(read_body(file, only(file, file.view(_LAYOUT.headers))))
     rows = classified(body.rows)
     booked = pl.col("kind").is_in([TRADE, REPO]) & pl.col("side").is_not_null()
     booked = (booked & pl.col("quantity").is_not_null()).fill_null(False)

@@ -12,16 +12,17 @@ from settlement.discovery import import_all
 from settlement.domain.facts import Table
 from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 from settlement.feeds.tabular import cells
-from settlement.feeds.tabular.header import Column, Header, find_header
+from settlement.feeds.tabular.header import Column, Header
 from settlement.feeds.tabular.hints import with_hints
+from settlement.feeds.tabular.layout import Layout
 from settlement.feeds.tabular.reader import Body, read_body
-from settlement.feeds.tabular.sheets import only, sheets
+from settlement.feeds.tabular.sheets import only
 
 FUND: Final = Column("fund", cells.FUND, "基金代码 产品代码 基金 产品 组合代码 fund_code")
 DATE: Final = Column("date", cells.DATE, "日期 业务日期")
 SECURITY: Final = Column("security", cells.SECURITY, "证券代码 证券")
 
-_TABLES: dict[str, "PlainTable"] = {}
+_TABLES: dict[Layout, "PlainTable"] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,6 @@ class PlainTable:
         keys = ("fund", "bank_account", self.day if isinstance(self.day, str) else None)
         return [column.key for column in self.columns if column.key in keys]
 
-    def lacking(self, header: Header) -> Sequence[Column]:
-        return [column for column in header.lacking if column.key not in self.hinted]
-
     def read(self, body: Body) -> Reading:
         body = with_hints(body, self.day if isinstance(self.day, str) else None)
         for check in self.checks:
@@ -73,11 +71,13 @@ class PlainTable:
         part = shaped if isinstance(shaped, Part) else Part(self.table, self.table.conform(shaped))
         if self.table.unique and not self.once:
             _check_once(body.having(part.rows), self.table.identity)
-        return Reading([part], body.notes)
+        silent = part.rows.is_empty() and not part.also_covers
+        return Reading([part], [*body.notes, *["It has no rows."] * silent])
 
 
 def declare(plain: PlainTable) -> PlainTable:
-    _TABLES[plain.name] = plain
+    needs = [c.key for c in plain.columns if not c.optional and c.key not in plain.hinted]
+    _TABLES[Layout(plain.name, plain.columns, needs)] = plain
     recognises, read = partial(_recognises, plain), partial(_read, plain)
     register(Feed(plain.name, plain.table.label, recognises, read, rank=80))
     return plain
@@ -85,40 +85,28 @@ def declare(plain: PlainTable) -> PlainTable:
 
 def plain_tables() -> Mapping[str, PlainTable]:
     import_all("settlement.feeds")
-    return dict(sorted(_TABLES.items()))
-
-
-def candidates(file: Incoming) -> Sequence[tuple[PlainTable, Header]]:
-    """For each sheet, the plain table that it is most like; the best match first."""
-    best = []
-    for sheet in sheets(file):
-        headers = [(each, find_header(sheet, each.columns)) for each in plain_tables().values()]
-        if found := [(plain, header) for plain, header in headers if header]:
-            best.append(max(found, key=_likeness))
-    return sorted(best, key=_likeness, reverse=True)
+    return {plain.name: plain for plain in sorted(_TABLES.values(), key=lambda each: each.name)}
 
 
 def is_plain(file: Incoming) -> bool:
     """The file is a plain table with no other column."""
-    return any(not header.unread for header in _matches(file))
-
-
-def _likeness(match: tuple[PlainTable, Header]) -> tuple[bool, int, int]:
-    plain, header = match
-    return not plain.lacking(header), len(header.places), -len(header.lacking)
+    return any(not header.unread for header in file.view(_matches))
 
 
 def _matches(file: Incoming) -> Mapping[Header, PlainTable]:
-    return {header: plain for plain, header in file.view(candidates) if not plain.lacking(header)}
+    """For each sheet that is a plain table, the one that has the most of its columns."""
+    found = [(h, plain) for layout, plain in _TABLES.items() for h in layout.headers(file)]
+    found.sort(key=lambda match: (len(match[0].places), -len(match[0].lacking), match[1].name))
+    return dict({header.sheet: (header, plain) for header, plain in found}.values())
 
 
 def _recognises(plain: PlainTable, file: Incoming) -> bool:
-    matches = _matches(file)
+    matches = file.view(_matches)
     return bool(matches) and matches[only(file, list(matches))] is plain
 
 
 def _read(plain: PlainTable, file: Incoming) -> Reading:
-    header = only(file, list(_matches(file)))
+    header = only(file, list(file.view(_matches)))
     reading = plain.read(read_body(file, header))
     return Reading(reading.parts, [*_unread(header), *reading.notes])
 

@@ -10,8 +10,11 @@ from settlement.domain.tables.books import MANAGER_TRADES
 from settlement.feeds.plain.table import FUND, SECURITY, Check, PlainTable, declare, not_negative
 from settlement.feeds.registry import Incoming, Part
 from settlement.feeds.tabular import cells
+from settlement.feeds.tabular.grid import too_large
 from settlement.feeds.tabular.header import Column
 from settlement.feeds.tabular.reader import Body
+
+MAX_FUND_DAYS: Final = 2_000_000
 
 
 def trade_list(file: Incoming, trades: pl.DataFrame, mentioned: pl.DataFrame | None = None) -> Part:
@@ -23,6 +26,8 @@ def trade_list(file: Incoming, trades: pl.DataFrame, mentioned: pl.DataFrame | N
     if mentioned.is_empty() and not (funds and days):
         advice = "If the fund did not trade that day, say so with --fund and --date."
         raise BadFile(file.path, "lists no trades, and so names no fund or day", advice=advice)
+    if len(funds) * len(days) > MAX_FUND_DAYS:
+        raise too_large(file.path, MAX_FUND_DAYS, "funds times days")
     quiet = sorted(set(product(funds, days)) - set(traded.iter_rows()))
     return Part(MANAGER_TRADES, MANAGER_TRADES.conform(trades), quiet)
 

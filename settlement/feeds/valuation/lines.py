@@ -12,6 +12,7 @@ from settlement.feeds.registry import Incoming
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.cell import Cell, folded, tidy
 from settlement.feeds.tabular.header import Column, Header, find_header
+from settlement.feeds.tabular.layout import Layout
 from settlement.feeds.tabular.sheets import headers_in
 
 _IN_YUAN = "{0}本币 本币{0} {0}(本币) {0}"
@@ -27,6 +28,7 @@ _COLUMNS = [
         "rate": "汇率",
     }.items()
 ]
+_LAYOUT = Layout("valuation", _COLUMNS, ["code", "name", "quantity", "value"])
 _CODE = re.compile(r"[1-6][0-9]{3}(?:[0-9A-Za-z.].*)?")
 
 
@@ -68,7 +70,7 @@ class Line:
 
 def headers(file: Incoming) -> list[Header]:
     found = (_joined(header) for header in headers_in(file, _COLUMNS) if header.has("code", "name"))
-    return [header for header in found if header and header.has("quantity", "value")]
+    return [header for header in found if header and not _LAYOUT.lacking(header)]
 
 
 def _joined(header: Header) -> Header | None:
