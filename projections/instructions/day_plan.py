@@ -17,6 +17,7 @@ from projections.instructions.warnings import funds_without_clearing
 from projections.report import report
 from settlement.domain.clock import MOMENT
 from settlement.domain.frames import Columns, frame
+from settlement.domain.instruction import TO_PAY
 from settlement.domain.money import AMOUNT, ZERO
 
 _CASH: Final = {
@@ -114,7 +115,8 @@ def _payments(day: Day) -> Iterator[dict[str, Any]]:
     for each in sorted(statuses(day), key=lambda each: each.status == "held"):
         sent, tie = each.instruction, each.tie
         ended_earlier = (each.case.ended or start) < start
-        if each.status in ("refused", "cancelled") or sent.pays_on > day.date or ended_earlier:
+        in_line = each.status in (*TO_PAY, "executed") or each.reason == "insufficient_funds"
+        if not in_line or sent.pays_on > day.date or ended_earlier:
             continue
         paid = tie.amount if tie and not _is_todays(tie.payable.moves_at, start) else ZERO
         if sent.to_pay > paid:
