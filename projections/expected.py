@@ -1,32 +1,69 @@
 """The files that each fund's evening needs, and whether they have come."""
 
-from collections.abc import Iterator
-from typing import Final
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from typing import Final, Literal, NamedTuple
 
 import polars as pl
 
 from projections.day import Day
 from projections.projection import derived
-from settlement.domain.frames import Columns, frame
+from projections.senders import CSDC_FILES, Arrivals
+from settlement.domain.frames import Columns
 from settlement.domain.fund import Fund
 from settlement.domain.tables.books import BANK_LINES, MANAGER_BALANCES, MANAGER_TRADES
+from settlement.domain.terms.reconciliation import FURTHER_FILES, Arrival, CustodianArrival, Sender
+
+Area = Literal["trades", "securities", "cash"]
+AREAS: Final[tuple[Area, ...]] = ("trades", "securities", "cash")
+
+
+class Expected(NamedTuple):
+    fund: str
+    role: str
+    """`opening`, `clearing`, `holdings`, `manager_trades`, `manager_balances`, `bank` and so on."""
+    market: str | None
+    file: str
+    came: bool
+    areas: tuple[Area, ...]
+    """Those that are incomplete without it."""
+    due: date | None = None
+    """A later day, where its sender is allowed a lag and is keeping to it."""
+    file_zh: str | None = None
+
 
 EXPECTED: Final[Columns] = {
-    "fund": pl.String,
-    # `opening`, `clearing`, `holdings`, `manager_trades`, `manager_balances` or `bank`
-    "role": pl.String,
-    "market": pl.String,
-    "file": pl.String,
+    **dict.fromkeys(["fund", "role", "market", "file"], pl.String),
     "came": pl.Boolean,
+    "due": pl.Date,
+    "file_zh": pl.String,
 }
 
-_CSDC_FILES: Final = {
-    "SH": {"clearing": "jsmx02", "holdings": "zqye"},
-    "SZ": {"clearing": "sjsmx1", "holdings": "sjsdz"},
-    "BJ": {"clearing": "bjsmx", "holdings": "bjsdz"},
-    "HK-SH": {"clearing": "hk_jsmx", "holdings": "hk_zqye"},
-    "HK-SZ": {"clearing": "szhk_sjsmx", "holdings": "szhk_sjsdz"},
+Source = Callable[[Day], Iterable[Expected]]
+
+_SOURCES: dict[str, Source] = {}
+_AREAS_OF: Final[dict[str, tuple[Area, ...]]] = {
+    "clearing": AREAS,
+    "holdings": ("securities",),
+    "summary": ("trades",),
+    "csdc_cash": ("cash",),
+    "pledges": ("securities",),
+    "opening": ("securities", "cash"),
+    "manager_trades": ("trades",),
+    "manager_balances": ("securities", "cash"),
+    "bank": ("cash",),
 }
+_OWN_FILES: Final[tuple[tuple[Sender, str, str, str], ...]] = (
+    ("manager_trades", MANAGER_TRADES.name, "manager's trades", MANAGER_TRADES.label),
+    ("manager_balances", MANAGER_BALANCES.name, "manager's balances", MANAGER_BALANCES.label),
+    ("bank", BANK_LINES.name, "bank statement", BANK_LINES.label),
+)
+
+
+def expects(source: Source) -> Source:
+    """Register a function that lists further files which a trading day needs, come or not."""
+    _SOURCES[f"{source.__module__}.{source.__name__}"] = source
+    return source
 
 
 def live_funds(day: Day) -> list[Fund]:
@@ -40,13 +77,19 @@ def live_funds(day: Day) -> list[Fund]:
 
 
 @derived
+def expected_files(day: Day) -> list[Expected]:
+    """Nothing is expected on a day when the exchanges are shut."""
+    if not day.is_trading:
+        return []
+    further = (file for _, source in sorted(_SOURCES.items()) for file in source(day))
+    return [*usual_files(day), *further]
+
+
+@derived
 def expected(day: Day) -> pl.DataFrame:
-    """A row for each fund and file. Nothing is expected on a day when the exchanges are shut."""
-    sources = set(day.received.select("table", "source").rows())
-    kinds = {source.partition("/")[0] for _, source in sources if "/" in source}
-    funds = live_funds(day) if day.is_trading else []
-    rows = ((fund.code, *file) for fund in funds for file in _files(day, fund, sources, kinds))
-    return frame((dict(zip(EXPECTED, row, strict=True)) for row in rows), EXPECTED)
+    """A row for each fund and file."""
+    files = expected_files(day)
+    return pl.DataFrame({name: [getattr(f, name) for f in files] for name in EXPECTED}, EXPECTED)
 
 
 def missing(day: Day, *roles: str) -> pl.DataFrame:
@@ -54,20 +97,43 @@ def missing(day: Day, *roles: str) -> pl.DataFrame:
     return expected(day).filter(~pl.col("came"), pl.col("role").is_in(roles))
 
 
-def _files(
-    day: Day, fund: Fund, sources: set[tuple[str, str]], kinds: set[str]
-) -> Iterator[tuple[str, str | None, str, bool]]:
-    yield "opening", None, "opening balances", fund.code in day.standing.opened
+@derived
+def usual_files(day: Day) -> list[Expected]:
+    """CSDC's, the manager's and the bank's."""
+    if not day.is_trading:
+        return []
+    arrivals = Arrivals(day)
+    return [
+        file
+        for fund in live_funds(day)
+        for files in (_from_csdc, _own)
+        for file in files(day, fund, arrivals)
+    ]
+
+
+def _from_csdc(day: Day, fund: Fund, arrivals: Arrivals) -> Iterator[Expected]:
+    further = {*day.terms.custodian.terms(CustodianArrival).expect, *fund.terms(Arrival).expect}
     for market, accounts in fund.identity.securities_accounts.items():
         if not accounts or (market.startswith("HK") and not day.standing.connect.is_open(day.date)):
             continue
-        for role, kind in _CSDC_FILES.get(market, {}).items():
-            yield role, market, kind, any(came.startswith(kind) for came in kinds)
-    yield "manager_trades", None, "manager's trades", (MANAGER_TRADES.name, fund.code) in sources
-    yield (
-        "manager_balances",
-        None,
-        "manager's balances",
-        (MANAGER_BALANCES.name, fund.code) in sources,
-    )
-    yield "bank", None, "bank statement", (BANK_LINES.name, fund.identity.bank_account) in sources
+        kinds = [*CSDC_FILES.get(market, {}).items()]
+        kinds += [
+            (FURTHER_FILES[k][1], k) for k in sorted(further) if FURTHER_FILES[k][0] == market
+        ]
+        for role, kind in kinds:
+            absent = arrivals.absent(fund, market, kind)
+            yield Expected(fund.code, role, market, absent or kind, not absent, _AREAS_OF[role])
+
+
+def _own(day: Day, fund: Fund, arrivals: Arrivals) -> Iterator[Expected]:
+    code, opened = fund.code, day.standing.opened.get(fund.code)
+    areas = _AREAS_OF["opening"]
+    yield Expected(code, "opening", None, "opening balances", bool(opened), areas, None, "期初余额")
+    for role, table, file, label in _OWN_FILES:
+        source = fund.identity.bank_account if role == "bank" else code
+        came, due = (table, source) in arrivals.on(day.date), None
+        if not came and (lag := fund.terms(Arrival).lags.get(role)):
+            last_due = day.trading.shift(day.date, -lag)
+            if (opened and last_due <= opened) or (table, source) in arrivals.on(last_due):
+                due = day.trading.shift(day.date, lag)
+        yield Expected(code, role, None, file, came, _AREAS_OF[role], due, label)

@@ -1,0 +1,107 @@
+"""The evening's answer as data: for the terminal, the workbook, the pages and the close."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from desk.engine import engine_version
+from desk.reporting import Question, answer, check_funds, days_asked, of_funds
+from projections.books import Books
+from projections.clearing.review import rows_for_review
+from projections.day import Day
+from projections.reconciliation.life import Case, cases
+from projections.reconciliation.reports import break_rows
+from projections.reconciliation.status import STATUSES
+from projections.report import report_named
+from settlement.domain.names import CUSTODIAN, UNASSIGNED
+
+
+@dataclass(frozen=True)
+class Evening:
+    day: Day
+    funds: Sequence[str] | None
+    status: pl.DataFrame
+    """The `status` report."""
+    warnings: Sequence[str]
+
+    @property
+    def date(self) -> date:
+        return self.day.date
+
+    @property
+    def position(self) -> int:
+        return self.day.books.facts.position
+
+    @property
+    def engine(self) -> str:
+        return engine_version()
+
+    @cached_property
+    def by_fund(self) -> Mapping[str, str]:
+        """Each fund's worst status."""
+        worst: dict[str, str] = {}
+        for fund, status in self.status.select("fund", "status").iter_rows():
+            worst[fund] = max(status, worst.get(fund, status), key=STATUSES.index)
+        return worst
+
+    @property
+    def fund_counts(self) -> Mapping[str, int]:
+        statuses = [status for fund, status in self.by_fund.items() if fund != CUSTODIAN]
+        return {status: statuses.count(status) for status in STATUSES}
+
+    @property
+    def verdict(self) -> str:
+        """The worst status. With no fund at all, nothing has been compared."""
+        if not any(self.fund_counts.values()):
+            return "incomplete"
+        return max(self.by_fund.values(), key=STATUSES.index)
+
+    @property
+    def is_finding(self) -> bool:
+        return self.verdict in ("breaks", "incomplete")
+
+    @property
+    def break_counts(self) -> Mapping[str, int]:
+        """Causes that are `new`, `persisting` and `cleared`."""
+        return {name: int(self.status[name].sum()) for name in ("new", "persisting", "cleared")}
+
+    @cached_property
+    def cases(self) -> Sequence[Case]:
+        funds = None if self.funds is None else set(self.funds)
+        return [case for case in cases(self.day) if funds is None or case.found.fund in funds]
+
+    @cached_property
+    def breaks(self) -> pl.DataFrame:
+        """The `breaks` report."""
+        return break_rows(self.day, self.cases)
+
+    @property
+    def missing(self) -> pl.DataFrame:
+        """The `missing-files` report."""
+        return self.rows("missing-files")
+
+    @property
+    def for_review(self) -> pl.DataFrame:
+        """Rows that booked as the file says, though their code is unknown or they do not add up."""
+        rows = rows_for_review(self.day).filter(pl.col("finding") != "unknown_account")
+        return of_funds(rows, self.funds)
+
+    @property
+    def shortfalls(self) -> pl.DataFrame:
+        """The rows of `funding` that are short, or not known to be funded."""
+        short = pl.col("shortfall").is_null() | (pl.col("shortfall") > 0)
+        return self.rows("funding").filter(short, pl.col("fund") != UNASSIGNED)
+
+    def rows(self, report: str) -> pl.DataFrame:
+        return of_funds(report_named(report).rows(self.day), self.funds)
+
+
+def evening(books: Books, day: date, funds: Sequence[str] | None = None) -> Evening:
+    question = Question(day, funds=funds)
+    check_funds(books, funds)
+    days_asked(books, question)
+    status = answer(books, report_named("status"), question)
+    return Evening(books.day(day), funds, status.rows, status.warnings)

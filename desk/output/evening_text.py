@@ -1,0 +1,211 @@
+"""The evening for a tired person: the verdict first, and then only what needs a look."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Final, Literal
+
+import polars as pl
+from rich.cells import cell_len
+
+from desk.evening import Evening
+from desk.output.cells import Language, in_language
+from desk.output.text import as_table
+from desk.output.words import either, word, worded
+from projections.expected import AREAS
+from projections.reconciliation.advice import advice, figure
+from projections.reconciliation.life import EXCUSED, Case
+from projections.reconciliation.status import STATUSES
+from projections.report import report_named
+
+Tone = Literal["green", "yellow", "red"]
+Line = tuple[str, Tone | None]
+
+MOST_LISTED: Final = 20
+"""Funds, files or causes. The workbook and the reports have them all."""
+
+_TONES: Final[dict[str, Tone]] = {"agreed": "green", "timing": "yellow"}
+_LABELS: Final = {
+    "name": "名称",
+    "trades": "交易",
+    "securities": "证券",
+    "cash": "资金",
+    "funds": "基金",
+}
+
+
+def evening_lines(evening: Evening, language: Language) -> Iterator[Line]:
+    yield verdict_line(evening, language), _TONES.get(evening.verdict, "red")
+    for section in (_missing, _funds, _breaks, _notes, _shortfalls):
+        if lines := list(section(evening, language)):
+            yield "", None
+            yield from lines
+
+
+def verdict_line(evening: Evening, language: Language) -> str:
+    say, counts = partial(either, language), evening.fund_counts
+    funds = sum(counts.values())
+    verdict = word(evening.verdict, language).upper()
+    if not funds:
+        why = say(
+            "no fund's books are open on this day. Ingest its terms and opening balances.",
+            "当日没有已建账的基金。请导入基金条款和期初余额。",
+        )
+        return f"{evening.date}  {verdict}: {why}"
+    of = say(f"{funds:,} fund{'s' * (funds != 1)}", f"共 {funds:,} 只基金")
+    phrases = {"breaks": "with breaks", "timing": "with timing items only"}
+    parts = [
+        say(f"{counts[each]:,} {phrases.get(each, each)}", f"{word(each, 'zh')} {counts[each]:,}")
+        for each in reversed(STATUSES)
+        if counts[each]
+    ]
+    if evening.by_fund.get("custodian", "agreed") != "agreed":
+        parts.append(say("and the custodian's own rows need a look", "托管人自身另有待查事项"))
+    return f"{evening.date}  {verdict}  {of}" + say(": ", "：") + say(", ", "，").join(parts)
+
+
+def fund_table(evening: Evening) -> pl.DataFrame:
+    """A row for each fund, the worst first."""
+    by_area = {(fund, area): status for fund, area, status, *_ in evening.status.iter_rows()}
+    funds = sorted(evening.by_fund, key=lambda f: (-STATUSES.index(evening.by_fund[f]), f))
+    terms = evening.day.terms.funds
+    rows = [
+        (f, terms[f].identity.name if f in terms else "", *(by_area.get((f, a)) for a in AREAS))
+        for f in funds
+    ]
+    return pl.DataFrame(rows, dict.fromkeys(["fund", "name", *AREAS], pl.String), orient="row")
+
+
+def _missing(evening: Evening, language: Language) -> Iterator[Line]:
+    say = partial(either, language)
+    files = in_language(evening.missing, language).group_by("file", "due").agg("fund")
+    rows = [
+        (
+            file,
+            due,
+            ", ".join(funds)
+            if len(funds) <= 4
+            else say(f"{len(funds):,} funds", f"{len(funds):,} 只基金"),
+        )
+        for file, due, funds in files.sort("due", "file").iter_rows()
+    ]
+    if rows:
+        yield say("Files that have not come", "未到文件"), "yellow"
+        table = pl.DataFrame(rows, ["file", "due", "funds"], orient="row")
+        yield from _table(evening, table, "missing-files", language)
+
+
+def _funds(evening: Evening, language: Language) -> Iterator[Line]:
+    table = fund_table(evening)
+    if table.height > MOST_LISTED:
+        table = table.head(sum(status != "agreed" for status in evening.by_fund.values()))
+    if table.height:
+        yield from _table(evening, table, "status", language)
+
+
+def _breaks(evening: Evening, language: Language) -> Iterator[Line]:
+    say, counts = partial(either, language), evening.break_counts
+    if not (evening.cases or counts["cleared"]):
+        return
+    new, persisting, cleared = (f"{counts[name]:,}" for name in ("new", "persisting", "cleared"))
+    yield (
+        say(
+            f"Breaks: {new} new, {persisting} persisting, {cleared} cleared",
+            f"差异：新增 {new}，未结 {persisting}，已消除 {cleared}",
+        ),
+        "yellow",
+    )
+    listed = {case.found.id for case in evening.cases}
+    linked: dict[str, list[Case]] = defaultdict(list)
+    causes: list[Case] = []
+    for case in evening.cases:
+        cause = next((name for name in case.found.causes if name in listed), None)
+        (linked[cause] if cause else causes).append(case)
+    if len(causes) > MOST_LISTED:
+        causes.sort(key=lambda case: (case.state in EXCUSED, -abs(case.found.amount or 0)))
+    if causes:
+        yield from _cases(
+            [(c, linked[c.found.id]) for c in causes[:MOST_LISTED]], evening, language
+        )
+    yield from _more(evening, len(causes), "breaks", language)
+
+
+def _cases(
+    groups: Sequence[tuple[Case, list[Case]]], evening: Evening, language: Language
+) -> Iterator[Line]:
+    names = ("id", "fund", "key", "cause", "book", "manager", "external", "age", "state")
+    labels = report_named("breaks").columns
+    heading = [labels[name] if language == "zh" else name for name in names]
+    rows = [
+        [_cells(evening, cause, "", language), *(_cells(evening, c, "└ ", language) for c in under)]
+        for cause, under in groups
+    ]
+    every = [heading, *(row for group in rows for row in group)]
+    widths = [max(map(cell_len, column)) for column in zip(*every, strict=True)]
+
+    def line(cells: Sequence[str]) -> Line:
+        gaps = [" " * (width - cell_len(text)) for text, width in zip(cells, widths, strict=True)]
+        padded = [gaps[n] + text if 4 <= n <= 7 else text + gaps[n] for n, text in enumerate(cells)]
+        return "  ".join(padded).rstrip(), None
+
+    yield from map(line, (heading, ["─" * width for width in widths]))
+    for (cause, _), group in zip(groups, rows, strict=True):
+        yield from map(line, group)
+        yield f"{' ' * widths[0]}  → {either(language, *advice(cause.found))}", None
+
+
+def _cells(evening: Evening, case: Case, mark: str, language: Language) -> list[str]:
+    found = case.found
+    state = word(case.state, language)
+    if case.state in EXCUSED:
+        state += either(language, f" until {case.clear_by}", f" 至 {case.clear_by}")
+    return [
+        *(found.id, found.fund, mark + found.key, word(found.cause, language)),
+        *(figure(found, each) for each in (found.book, found.manager, found.external)),
+        str(evening.day.trading.count(found.first_seen, evening.date)),
+        state + (f" ({case.owner})" if case.owner else ""),
+    ]
+
+
+def _notes(evening: Evening, language: Language) -> Iterator[Line]:
+    say = partial(either, language)
+    if count := evening.status["not_verified"].sum():
+        english = f"Not verified, for want of a statement of the day: {count:,} balances."
+        hint = f"settle report not-verified --date {evening.date}"
+        yield f"{say(english, f'{count:,} 项余额当日无对账单，未经外部核对。')} ({hint})", None
+    if (rows := evening.for_review).height:
+        yield say("For review: booked as the file says", "待核记录：已按文件入账"), "yellow"
+        shown = rows.select("fund", "finding", "source", "row", "security", "code", "net")
+        yield from _table(evening, shown, "review", language)
+
+
+def _shortfalls(evening: Evening, language: Language) -> Iterator[Line]:
+    say, rows = partial(either, language), evening.shortfalls
+    if not any(evening.fund_counts.values()):
+        return
+    if rows.is_empty():
+        yield say("Next settlement day: no fund is short.", "下一交收日：各基金头寸充足。"), "green"
+        return
+    unknown = rows["shortfall"].null_count()
+    parts = [
+        (rows.height - unknown, say("{:,} short", "{:,} 只头寸不足")),
+        (unknown, say("{:,} not known to be funded", "{:,} 只无法确定")),
+    ]
+    summary = say(", ", "，").join(words.format(count) for count, words in parts if count)
+    yield say("Next settlement day: ", "下一交收日：") + summary, "red"
+    table = rows.select("fund", "deadline", "payable", "available", "shortfall")
+    if table.height > unknown:
+        yield from _table(evening, table.drop_nulls("shortfall"), "funding", language)
+
+
+def _table(evening: Evening, rows: pl.DataFrame, report: str, language: Language) -> Iterator[Line]:
+    labels = {**report_named(report).columns, **_LABELS}
+    for text in as_table(worded(rows.head(MOST_LISTED), language), labels, language):
+        yield text, None
+    yield from _more(evening, rows.height, report, language)
+
+
+def _more(evening: Evening, count: int, report: str, language: Language) -> Iterator[Line]:
+    if (more := count - MOST_LISTED) > 0:
+        words = either(language, f"… and {more:,} more: ", f"……另有 {more:,} 项：")
+        yield f"{words}settle report {report} --date {evening.date}", None

@@ -1,0 +1,107 @@
+"""The evening's words in Chinese. Scripts always get the English keys."""
+
+from typing import Final
+
+import polars as pl
+
+from desk.output.cells import Language
+
+_CHINESE: Final = {
+    # Statuses and states
+    "agreed": "一致",
+    "timing": "时间性差异",
+    "breaks": "有差异",
+    "incomplete": "数据不全",
+    "open": "待处理",
+    "proposed": "待复核",
+    "accepted": "已接受",
+    "reopened": "重新打开",
+    # Areas and parties
+    "trades": "交易",
+    "securities": "证券",
+    "cash": "资金",
+    "book": "托管账",
+    "manager": "管理人",
+    "external": "外部",
+    "all": "三方",
+    # Causes
+    "missing_at_manager": "管理人未记",
+    "missing_at_csdc": "中国结算无",
+    "missing_in_book": "托管账未记",
+    "missing_at_bank": "银行未达",
+    "quantity": "数量",
+    "amount": "金额",
+    "fees": "费用",
+    "side": "方向",
+    "duplicate": "重复",
+    "balance": "余额",
+    "unassigned": "无归属",
+    "summary": "汇总",
+    # Diagnoses
+    "missed": "漏记",
+    "no_such_trade": "无此成交",
+    "failed_settlement": "交收失败",
+    "duplicated": "重复记账",
+    "wrong_side": "方向记反",
+    "wrong_fund": "串户",
+    "wrong_code": "代码错误",
+    "transposed_digits": "数字颠倒",
+    "wrong_quantity": "数量错误",
+    "bond_units": "债券单位",
+    "price": "价格",
+    "accrued_interest": "应计利息",
+    "booked_late": "迟记",
+    "booked_early": "早记",
+    "exchange_differs": "与交易所不符",
+    "corporate_action": "权益未记",
+    "connect_unsettled": "港股通未交收",
+    "gross_pending": "非担保待交收",
+    "bank_charge": "银行费用",
+    "bank_interest": "银行利息",
+    "unknown_entry": "不明收付",
+    "not_at_bank": "银行未达",
+    "not_booked": "收付未记",
+    "registrar_late": "申赎款未达",
+    "paid_otherwise": "实付不符",
+    "needless_adjustment": "多余调整",
+    "unknown_account": "未知证券账户",
+    "unknown_bank_account": "未知银行账户",
+    "unknown_fund": "未知基金",
+    "summary_differs": "汇总不符",
+    "their_fees": "相应交易费用",
+    "within_tolerance": "容差内尾差",
+    "unexplained": "未解释",
+    # Rules of matching
+    "reference": "编号相同",
+    "content": "内容相同",
+    "fills": "分笔合并",
+    "markets": "多市场合并",
+    "parts": "分次收付",
+    "late": "迟到",
+    "window": "日期窗口内",
+    "tolerance": "容差内",
+    "by_hand": "手工",
+    "adjustment": "调整",
+    # Findings
+    "unknown_code": "未知业务代码",
+    "does_not_add_up": "金额勾稽不符",
+}
+_WORDED: Final = (
+    *("status", "state", "area", "cause", "diagnosis", "odd_one", "to", "step", "rule", "party"),
+    *("trades", "securities", "cash", "finding"),
+)
+
+
+def word(key: str, language: Language) -> str:
+    return _CHINESE.get(key, key) if language == "zh" else key
+
+
+def worded(rows: pl.DataFrame, language: Language) -> pl.DataFrame:
+    if language != "zh":
+        return rows
+    names = [name for name in _WORDED if rows.schema.get(name) == pl.String]
+    return rows.with_columns(pl.col(names).replace(_CHINESE))
+
+
+def either(language: Language, english: str, chinese: str) -> str:
+    return chinese if language == "zh" else english

@@ -1,0 +1,180 @@
+"""Three figures for each holding and account. A side whose source has not come is unknown."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from typing import Final, NamedTuple
+
+import polars as pl
+
+from projections.clearing.owners import with_fund
+from projections.day import Day
+from projections.ledger.accounts import BANK, HELD, SHARES, is_security, is_under
+from projections.ledger.balances import balances
+from projections.projection import derived
+from projections.reconciliation.bank.sides import Account, statements
+from projections.reconciliation.bank.unmatched import book_cash
+from projections.reconciliation.plugins import held_elsewhere, states_balances
+from projections.reconciliation.sources import LISTED, sources
+from settlement.domain import money
+from settlement.domain.frames import Columns, stack
+from settlement.domain.tables.books import DEPOSITORY_BALANCES, MANAGER_BALANCES
+from settlement.domain.tables.csdc import HOLDINGS
+
+COMPARED: Final = (BANK, "reserve", "margin", "clearing", "deposit", "certificate", "dvp", SHARES)
+"""The accounts that are compared where the manager lists them. A NAV or an accrual is not."""
+
+TAKEN_AS_COLLATERAL: Final = f"{HELD}:collateral"
+"""Still the fund's, but no longer in its account at CSDC."""
+
+_SIDES: Final = ("book", "manager", "external", "stated")
+_FIGURES: Final[Columns] = {
+    "fund": pl.String,
+    "key": pl.String,
+    **dict.fromkeys(_SIDES, money.AMOUNT),
+}
+
+
+class Three(NamedTuple):
+    book: Decimal | None
+    manager: Decimal | None
+    external: Decimal | None
+
+
+@derived
+def csdc_holdings(day: Day) -> pl.DataFrame:
+    rows = day.rows(HOLDINGS).select("market", "account", "security", "quantity", "unsettled")
+    return with_fund(day, rows)
+
+
+@derived
+def stated(day: Day) -> pl.DataFrame:
+    """`fund, account, balance`, as depositories and other outside parties state them today."""
+    rows = day.rows(DEPOSITORY_BALANCES)
+    own = rows.with_columns(balance=money.rounded(pl.col("balance"))) if rows.height else rows
+    columns: Columns = {"fund": pl.String, "account": pl.String, "balance": money.AMOUNT}
+    both = stack([own, states_balances.rows(day)], columns)
+    return (
+        both.unique(["fund", "account"], keep="first", maintain_order=True) if both.height else both
+    )
+
+
+def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, Three]:
+    """The holdings whose known figures differ, and those that are watched."""
+    came = sources(day)
+    if not (came.manager_balances or came.holdings or stated(day).height):
+        return {}
+    held = balances(day).filter(pl.col("account").str.starts_with(HELD))
+    away = held.filter(account=TAKEN_AS_COLLATERAL)
+    zero = money.lit(0)
+    watching = pl.DataFrame(list(watched), {"fund": pl.String, "key": pl.String}, orient="row")
+    parts = [
+        held.select("fund", key="unit", book="balance"),
+        _managers(day)[0].select("fund", key="account", manager="balance"),
+        csdc_holdings(day).select("fund", key="security", external="quantity"),
+        away.select("fund", key="unit", external="balance"),
+        held_elsewhere.rows(day).select("fund", key="security", external="quantity"),
+        watching,
+    ]
+    sums = (
+        stack(parts, {name: _FIGURES[name] for name in list(_FIGURES)[:5]})
+        .lazy()
+        .group_by("fund", "key")
+        .agg(pl.col(_SIDES[:3]).sum())
+        .collect()
+    )
+    statement = (
+        stated(day).filter(is_security("account")).select("fund", key="account", stated="balance")
+    )
+    if statement.height:
+        sums = sums.join(statement, on=["fund", "key"], how="full", coalesce=True)
+        sums = sums.with_columns(pl.col(_SIDES[:3]).fill_null(zero))
+    else:
+        sums = sums.with_columns(stated=money.lit(None))
+    book, manager, external = (pl.col(side) for side in _SIDES[:3])
+    is_watched = pl.lit(
+        sums.select("fund", "key").hash_rows().is_in(watching.hash_rows().implode())
+    )
+    known = (
+        sums.with_columns(watched=is_watched)
+        .filter(
+            (book != manager)
+            | (book != external)
+            | pl.col("stated").is_not_null()
+            | pl.col("watched")
+        )
+        .filter(pl.col("fund").is_in(came.live), pl.col("key").is_not_null())
+        .with_columns(
+            book=pl.when(pl.col("fund").is_in(came.opened), ~_among(came.no_book)).then(book),
+            manager=pl.when(pl.col("fund").is_in(came.manager_balances)).then(manager),
+            external=pl.when(_among(came.holdings)).then(external).otherwise("stated"),
+        )
+    )
+    differs = (book != manager) | (book != external) | (manager != external)
+    rows = known.filter(differs | pl.col("watched")).select("fund", "key", *_SIDES[:3])
+    return {(fund, key): Three(*three) for fund, key, *three in rows.iter_rows()}
+
+
+def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, Three]:
+    """The bank's always, and any other that the manager or an outside party lists."""
+    came = sources(day)
+    outside = {account: each.closing for account, each in statements(day).items()}
+    outside = _by_account(stated(day).filter(~is_security("account"))) | outside
+    if not (outside or came.manager_balances):
+        return {}
+    managers = {(fund, BANK): money.ZERO for fund in came.manager_balances}
+    managers |= _by_account(_managers(day)[1])
+    books = _book_accounts(day)
+    waiting = {fund for fund, _ in came.no_book}
+    found = {}
+    for account in {*managers, *outside, *watched}:
+        fund, name = account
+        if fund not in came.live:
+            continue
+        known = fund in came.opened and not (fund in waiting and name.startswith("clearing"))
+        book, manager = books.get(account, money.ZERO) if known else None, managers.get(account)
+        # An account that the manager has stopped listing is no longer at odds with the book.
+        if manager is None and fund in came.manager_balances and account not in outside:
+            manager = book
+        found[account] = Three(book, manager, outside.get(account))
+    return found
+
+
+@derived
+def _managers(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The manager's securities, and its accounts."""
+    rows = day.rows(MANAGER_BALANCES, "fund", "account", "balance")
+    rows = rows.with_columns(balance=money.rounded(pl.col("balance")))
+    securities = rows.select(is_security("account")).to_series()
+    return rows.filter(securities), rows.filter(~securities).filter(is_under(*COMPARED))
+
+
+def _book_accounts(day: Day) -> dict[Account, Decimal]:
+    """Each account; and `reserve`, say, as the sum of `reserve:SH` and the rest in yuan."""
+    found: dict[Account, Decimal] = defaultdict(Decimal, book_cash(day))
+    own = balances(day).filter(pl.col("unit").is_in([money.YUAN, SHARES]), is_under(*COMPARED))
+    for fund, account, unit, balance in own.select("fund", "account", "unit", "balance").rows():
+        parent, colon, _ = account.partition(":")
+        if unit == SHARES:
+            found[fund, account] += balance
+        if colon and parent != BANK:
+            found[fund, parent] += balance
+    return found
+
+
+def _by_account(rows: pl.DataFrame) -> dict[Account, Decimal]:
+    found: dict[Account, Decimal] = defaultdict(Decimal)
+    for fund, account, balance in rows.select("fund", "account", "balance").iter_rows():
+        found[fund, account] += balance
+    return dict(found)
+
+
+def _among(places: Iterable[tuple[str, str]]) -> pl.Expr:
+    """The row's fund and its security's venue are one of these."""
+    funds: dict[str, list[str]] = {venue: [] for venue in LISTED}
+    for fund, venue in places:
+        funds.setdefault(venue, []).append(fund)
+    return pl.any_horizontal(
+        pl.col("key").str.ends_with(venue) & pl.col("fund").is_in(own)
+        for venue, own in funds.items()
+    )

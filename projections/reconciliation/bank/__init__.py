@@ -1,0 +1,1 @@
+"""Bank lines: the postings of the book against the entries of the statement."""

@@ -1,0 +1,109 @@
+"""The custodian's own breaks: rows that belong to no fund, and CSDC's summary against its rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.netting import summary_check
+from projections.clearing.owners import owners
+from projections.clearing.rows import clearing_rows, movement_rows
+from projections.day import Day
+from projections.expected import Area
+from projections.reconciliation.balances import csdc_holdings
+from projections.reconciliation.breaks import Break, break_id
+from projections.reconciliation.by_hand import closed_by_hand, has_closings
+from settlement.domain.money import YUAN, ZERO
+from settlement.domain.names import CUSTODIAN, UNASSIGNED
+from settlement.domain.tables.books import (
+    BANK_LINES,
+    DEPOSITORY_BALANCES,
+    MANAGER_BALANCES,
+    MANAGER_TRADES,
+)
+
+CAUSES: Final = ("unassigned", "summary")
+
+_BY_FUND: Final[dict[str, Area]] = {
+    MANAGER_TRADES.name: "trades",
+    MANAGER_BALANCES.name: "securities",
+    DEPOSITORY_BALANCES.name: "securities",
+}
+
+
+def custodian_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
+    """Money that nobody owns stays a break. Other rows are one for as long as they keep coming."""
+    today = {each.id: each for each in _found(day)} if day.received.height else {}
+    spoke = set(csdc_holdings(day)["market"].unique()) if earlier else set()
+    known = {f"{account} {market}" for market, account, _ in owners(day).rows()} if earlier else ()
+    for old in earlier:
+        if old.key in known:
+            continue
+        if old.diagnosis == "unknown_account" and old.area == "trades":
+            amount = (old.amount or ZERO) + (today[old.id].amount or 0 if old.id in today else 0)
+            today[old.id] = replace(old, external=amount, amount=amount)
+        elif old.cause == "summary" or not day.is_trading or not _has_spoken(old, spoke):
+            today.setdefault(old.id, old)
+    closed = closed_by_hand(day, today) if has_closings(day) else {}
+    return [each for each in today.values() if each.id not in closed]
+
+
+def _has_spoken(old: Break, markets: set[str]) -> bool:
+    return old.diagnosis != "unknown_account" or old.key.split()[-1] in markets
+
+
+def _found(day: Day) -> Iterator[Break]:
+    unknown: list[tuple[Area, pl.DataFrame, str]] = [
+        ("trades", clearing_rows(day), "net"),
+        ("securities", movement_rows(day), "quantity"),
+        ("securities", csdc_holdings(day), "quantity"),
+    ]
+    for area, rows, figure in unknown:
+        rows = rows.select("fund", "account", "market", figure).filter(fund=UNASSIGNED)
+        for account, market, size in rows.group_by("account", "market").agg(pl.sum(figure)).rows():
+            if size or area == "trades":
+                yield _nobodys(day, area, f"{account} {market}", "unknown_account", size)
+    banks = {fund.identity.bank_account for fund in day.terms.funds.values()}
+    for table, source, count in day.received.select("table", "source", "rows").iter_rows():
+        if table == BANK_LINES.name and source not in banks:
+            yield _nobodys(day, "cash", source, "unknown_bank_account", None)
+        elif table in _BY_FUND and count and source not in day.terms.funds:
+            yield _nobodys(day, _BY_FUND[table], source, "unknown_fund", None)
+    differing = summary_check(day).filter(pl.col("rows") != pl.col("summary"))
+    for row in differing.iter_rows(named=True):
+        yield _summary(day, **row)
+
+
+def _nobodys(day: Day, area: Area, key: str, diagnosis: str, size: Decimal | None) -> Break:
+    name, book = break_id(CUSTODIAN, area, key), None if size is None else ZERO
+    return Break(
+        *(name, CUSTODIAN, area, key, "unassigned", diagnosis, book, None, size, day.date, "book"),
+        amount=size if area == "trades" else None,
+    )
+
+
+def _summary(
+    day: Day,
+    market: str,
+    stage: str,
+    settle_date: date | None,
+    currency: str,
+    rows: Decimal,
+    summary: Decimal,
+) -> Break:
+    words = [
+        market,
+        "net" if stage == "cleared" else stage,
+        settle_date,
+        currency != YUAN and currency,
+    ]
+    key = " ".join(str(word) for word in words if word)
+    name = break_id(CUSTODIAN, "cash", key, day.date)
+    return Break(
+        *(name, CUSTODIAN, "cash", key, "summary", "summary_differs", rows, None, summary),
+        *(day.date, "external"),
+        amount=summary - rows,
+    )

@@ -1,0 +1,161 @@
+"""The evening's answer as reports."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Final
+
+import polars as pl
+
+from projections.day import Day
+from projections.reconciliation.advice import advice
+from projections.reconciliation.awaited import awaited, not_verified, stopped_coming
+from projections.reconciliation.life import Case, cases
+from projections.reconciliation.status import statuses
+from projections.report import report
+from settlement.domain.frames import Columns, frame
+from settlement.domain.money import AMOUNT
+
+BREAK_LABELS: Final = {
+    "id": "编号",
+    "fund": "基金",
+    "area": "范围",
+    "key": "项目",
+    "cause": "差异",
+    "diagnosis": "诊断",
+    "odd_one": "不一致方",
+    "book": "托管账",
+    "manager": "管理人",
+    "external": "外部",
+    "caused_by": "源于",
+    "first_seen": "首次出现",
+    "age": "账龄",
+    "state": "状态",
+    "amount": "差额",
+    "clear_by": "应消除日",
+    "owner": "经办人",
+    "advice": "处理意见",
+    "advice_zh": "处理意见",
+}
+_BREAK: Final[Columns] = {
+    **dict.fromkeys(BREAK_LABELS, pl.String),
+    **dict.fromkeys(["book", "manager", "external", "amount"], AMOUNT),
+    **dict.fromkeys(["first_seen", "clear_by"], pl.Date),
+    "age": pl.Int64,
+}
+_BRIDGE_LABELS: Final = {
+    "fund": "基金",
+    "account": "科目",
+    "to": "对方",
+    "step": "调节项",
+    "item": "项目",
+    "amount": "金额或数量",
+    "break": "差异编号",
+}
+_NEEDS: Final = ("opening", "clearing", "holdings", "manager_balances", "bank")
+
+
+def evening_of(day: Day) -> Day:
+    """Statements speak for whole days, so a moment has no reconciliation of its own."""
+    return day if day.is_over else day.books.day(day.date)
+
+
+def whole_day_only(day: Day) -> Iterator[str]:
+    if not day.is_over:
+        yield f"Records are compared at the end of a day, so this is the evening of {day.date}."
+
+
+def _status_warnings(day: Day) -> Iterator[str]:
+    yield from whole_day_only(day)
+    for kind in stopped_coming(evening_of(day)):
+        yield f"{day.date}: {kind} came on the trading day before, and has not come today."
+
+
+@report(
+    "status",
+    "对账状态",
+    {
+        "fund": "基金",
+        "area": "范围",
+        "status": "状态",
+        "new": "新增",
+        "persisting": "未结",
+        "cleared": "已消除",
+        "oldest": "最长账龄",
+        "gross": "差额绝对值合计",
+        "net": "差额净额",
+        "not_verified": "未经外部核对",
+        "waiting_for": "未到文件",
+        "waiting_for_zh": "未到文件",
+    },
+    warnings=_status_warnings,
+)
+def status(day: Day) -> pl.DataFrame:
+    """Whether each fund's trades, securities and cash agree."""
+    return statuses(evening_of(day))
+
+
+@report("breaks", "对账差异", BREAK_LABELS, needs=_NEEDS, warnings=whole_day_only, every_day=True)
+def breaks(day: Day) -> pl.DataFrame:
+    """The open breaks: each cause, followed by the differences that it explains."""
+    return break_rows(day, cases(evening_of(day)))
+
+
+def break_rows(day: Day, listed: Sequence[Case]) -> pl.DataFrame:
+    age = cache(lambda since: day.trading.count(since, day.date))
+    found = [case.found for case in listed]
+    sentences = [advice(each) for each in found]
+    columns: dict[str, list[object]] = {
+        "caused_by": [each.causes[0] if each.causes else None for each in found],
+        "age": [age(each.first_seen) for each in found],
+        "advice": [english for english, _ in sentences],
+        "advice_zh": [chinese for _, chinese in sentences],
+        **{name: [getattr(c, name) for c in listed] for name in ("state", "clear_by", "owner")},
+    }
+    for name in _BREAK.keys() - columns.keys():
+        columns[name] = [getattr(each, name) for each in found]
+    return pl.DataFrame({name: columns[name] for name in _BREAK}, _BREAK)
+
+
+@report(
+    "bridges", "余额调节表", _BRIDGE_LABELS, needs=_NEEDS, warnings=whole_day_only, every_day=True
+)
+def bridges(day: Day) -> pl.DataFrame:
+    """For each balance that differs: the book, plus the listed items, is the other's figure."""
+    return bridge_rows(cases(evening_of(day)))
+
+
+def bridge_rows(listed: Sequence[Case]) -> pl.DataFrame:
+    rows = []
+    for found in sorted((case.found for case in listed), key=lambda b: (b.fund, b.area, b.key)):
+        for to, items in (("external", found.to_external), ("manager", found.to_manager)):
+            steps = [(i.diagnosis, i.label or None, i.amount, i.break_id) for i in items]
+            ends = [("book", None, found.book, None), (to, None, getattr(found, to), found.id)]
+            rows += [
+                (found.fund, found.key, to, *step) for step in (ends[0], *steps, ends[1]) if items
+            ]
+    columns: Columns = {**dict.fromkeys(_BRIDGE_LABELS, pl.String), "amount": AMOUNT}
+    return pl.DataFrame(rows, columns, orient="row")
+
+
+@report(
+    "missing-files",
+    "未到文件",
+    {"fund": "基金", "market": "市场", "file": "文件", "due": "应到日", "file_zh": "文件"},
+    warnings=_status_warnings,
+)
+def missing_files(day: Day) -> pl.DataFrame:
+    """The files that the evening needs and that have not come."""
+    rows = ({**file._asdict(), "due": file.due or day.date} for file in awaited(evening_of(day)))
+    columns = {**dict.fromkeys(["fund", "market", "file", "file_zh"], pl.String), "due": pl.Date}
+    return frame(rows, columns).sort("fund", "market", "file")
+
+
+@report(
+    "not-verified",
+    "未经外部核对",
+    {"fund": "基金", "account": "科目", "balance": "余额", "last_statement": "最近对账单"},
+    warnings=whole_day_only,
+)
+def unverified(day: Day) -> pl.DataFrame:
+    """Interbank and unlisted holdings, deposits and certificates with no statement of the day."""
+    return not_verified(evening_of(day))

@@ -1,0 +1,95 @@
+"""One day's trades against one other record: the sieve first, and careful work on the rest."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import polars as pl
+
+from projections.day import Day
+from projections.reconciliation.by_hand import parted
+from projections.reconciliation.trades.pairing import Pairing, missed, not_traded
+from projections.reconciliation.trades.sides import without_other_business
+from projections.reconciliation.trades.sieve import KEY, Pass, Sieve
+from projections.reconciliation.trades.trade import Difference, Trade
+from settlement.domain.decisions.breaks import MatchedRow
+from settlement.domain.terms.reconciliation import Matching
+
+
+def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> tuple[Pairing, list[Pass]]:
+    """The pairing has made its matches, and has yet to say what the rest are."""
+    if ours.is_empty() and theirs.is_empty():
+        return Pairing([], []), []
+    sieve = Sieve(ours, theirs)
+    listed = sieve.theirs
+    ours, theirs = sieve.run()
+    theirs = _with_twins(without_other_business(day, theirs), listed)
+    pairing = Pairing(as_trades(day, ours), as_trades(day, theirs))
+    pairing.match(lambda fund: matching(day, fund).trade_tolerance)
+    _mark_matched_twins(pairing)
+    return pairing, sieve.passes
+
+
+def matching(day: Day, fund: str) -> Matching:
+    return day.terms.funds[fund].terms(Matching) if fund in day.terms.funds else Matching()
+
+
+def as_trades(day: Day, rows: pl.DataFrame) -> list[Trade]:
+    if rows.is_empty():
+        return []
+    rows = rows.with_columns(pl.col("reference").fill_null(""), dated=pl.lit(day.date))
+    rows = rows.sort(*KEY, pl.col("reference").str.len_bytes(), "reference", "quantity", "amount")
+    columns = (
+        rows[name].to_list() if name in rows else [None] * rows.height for name in Trade._fields
+    )
+    return list(map(Trade._make, zip(*columns, strict=True)))
+
+
+def take_apart(
+    day: Day, ours: pl.DataFrame, theirs: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Difference]]:
+    """Both sides without the rows that a person unmatched, and those rows as differences."""
+    apart: list[Difference] = []
+    for fund, rows in parted(day, "trades"):
+        own = _places(ours, fund, [row for row in rows if row.party == "book"])
+        their = _places(theirs, fund, [row for row in rows if row.party != "book"])
+        if len(own) + len(their) == len(rows):
+            apart.append(missed(tuple(as_trades(day, ours[own]))))
+            apart += map(not_traded, as_trades(day, theirs[their]))
+            ours, theirs = (
+                side.filter(~pl.int_range(pl.len()).is_in(places))
+                for side, places in ((ours, own), (theirs, their))
+            )
+    for difference in apart:
+        difference.by_hand = True
+    return ours, theirs, apart
+
+
+def _places(trades: pl.DataFrame, fund: str, wanted: Sequence[MatchedRow]) -> list[int]:
+    security, side = wanted[0].key.split()
+    near = trades.with_row_index().filter(fund=fund, security=security, side=side)
+    free: dict[tuple[Decimal | None, Decimal, str | None], list[int]] = {}
+    for index, *content in near.select("index", "quantity", "amount", "reference").iter_rows():
+        free.setdefault(tuple(content), []).append(index)
+    found = (free.get((row.quantity, row.amount, row.reference)) for row in wanted)
+    return [places.pop() for places in found if places]
+
+
+def _with_twins(left: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
+    """Marks the rows that equal one which the sieve has matched."""
+    if left.is_empty():
+        return left
+    content = ["group", "quantity", "amount"]
+    near = listed.select("number", *content).filter(pl.col("group").is_in(left["group"].implode()))
+    matched = near.filter(~pl.col("number").is_in(left["number"].implode()))
+    twins = left.select(content).hash_rows().is_in(matched.select(content).hash_rows().implode())
+    return left.with_columns(has_twin=twins)
+
+
+def _mark_matched_twins(pairing: Pairing) -> None:
+    for _, _, matched in pairing.matches:
+        for twin in matched:
+            group = pairing.groups[twin[:3]]
+            group.theirs = [
+                trade._replace(has_twin=True) if trade[4:6] == twin[4:6] else trade
+                for trade in group.theirs
+            ]

@@ -1,0 +1,110 @@
+"""A trade's difference stays open until it is corrected, matched by hand or adjusted."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import polars as pl
+
+from projections.clearing.gross import gross_items
+from projections.day import Day
+from projections.projection import carried, derived
+from projections.reconciliation.breaks import break_id
+from projections.reconciliation.by_hand import closed_by_hand, has_closings
+from projections.reconciliation.trades.comparison import compare, matching, take_apart
+from projections.reconciliation.trades.exchange import with_exchange
+from projections.reconciliation.trades.pairing import Match, Pairing
+from projections.reconciliation.trades.reading import as_break
+from projections.reconciliation.trades.sides import comparable
+from projections.reconciliation.trades.sieve import Pass
+from projections.reconciliation.trades.trade import Difference, Trade, agree, total
+
+
+@dataclass
+class TradeMatching:
+    passes: list[Pass] = field(default_factory=list)
+    matches: list[Match] = field(default_factory=list)
+    open: list[Difference] = field(default_factory=list)
+    closed: list[tuple[str, Difference]] = field(default_factory=list)
+    """By a person: each with the id of its match, or `ADJUSTED`."""
+
+
+@carried("trade_differences", list[Difference]())
+def trade_differences(day: Day) -> list[Difference]:
+    return trade_matching(day).open
+
+
+@derived
+def trade_matching(day: Day) -> TradeMatching:
+    ours, theirs, apart = take_apart(day, *comparable(day))
+    pairing, passes = compare(day, ours, theirs)
+    earlier = _meet_earlier(day, trade_differences.before(day), pairing)
+    pairing.find_misplaced(lambda fund: day.terms.funds[fund].identity.manager)
+    today = with_exchange(day, [*pairing.finish(), *apart])
+    _mark_failed(day, today)
+    _name(today)
+    found = TradeMatching(passes, pairing.matches, [*earlier, *today])
+    if has_closings(day):
+        closed = closed_by_hand(day, {each.id: as_break(day, each) for each in found.open})
+        found.closed = [(closed[each.id], each) for each in found.open if each.id in closed]
+        found.open = [each for each in found.open if each.id not in closed]
+    return found
+
+
+def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> list[Difference]:
+    """Earlier days' differences, after today's spare rows have met those that they complete."""
+    if not earlier or not pairing.groups:
+        return list(earlier)
+    oldest = day.trading.shift(day.date, -int(day.figure("late_item_days")))
+    still_open = []
+    for old in earlier:
+        group = pairing.groups.get(old.first[:3])
+        waits = old.diagnosis in ("missed", "no_such_trade") and not old.by_hand
+        spare = [] if not (group and waits) else group.theirs if old.ours else group.ours
+        if old.first.dated < oldest or not (found := _completing(old, spare)):
+            still_open.append(old)
+            continue
+        for trade in found:
+            spare.remove(trade)
+        if old.ours:
+            whole = replace(old, theirs=found, diagnosis="booked_late")
+        else:
+            whole = replace(old, ours=found, diagnosis="booked_early", exchange=None)
+        if (
+            day.trading.count(old.first.dated, day.date)
+            <= matching(day, old.first.fund).trade_window
+        ):
+            pairing.matches.append(("window", whole.ours, whole.theirs))
+        else:
+            still_open.append(whole)
+    return still_open
+
+
+def _completing(old: Difference, spare: Sequence[Trade]) -> tuple[Trade, ...]:
+    for rows in [tuple(spare), *((trade,) for trade in spare)] if spare else []:
+        if agree(total(old.ours or rows), total(old.theirs or rows)):
+            return rows
+    return ()
+
+
+def _mark_failed(day: Day, today: Sequence[Difference]) -> None:
+    strays = [each for each in today if each.diagnosis == "no_such_trade"]
+    if strays:
+        failed = gross_items(day).filter(pl.col("state") == "failed")
+        keys = set(failed.select("fund", "security", "side").iter_rows())
+        for each in strays:
+            if each.first[:3] in keys:
+                each.diagnosis = "failed_settlement"
+
+
+def _name(today: Sequence[Difference]) -> None:
+    """CSDC's trade number tells a day's trades apart, whatever the manager makes of them."""
+    taken: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for each in today:
+        first = each.first
+        occurrence = first.reference if each.ours else "-"
+        counts = taken[first[:3]]
+        counts[occurrence] += 1
+        each.id = break_id(
+            first.fund, "trades", first.key, first.dated, f"{occurrence}/{counts[occurrence]}"
+        )

@@ -1,0 +1,58 @@
+"""The exchange's own file is the third opinion on Shanghai's trades."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from projections.day import Day
+from projections.reconciliation.sources import sources
+from projections.reconciliation.trades.comparison import compare
+from projections.reconciliation.trades.sides import at_the_exchange
+from projections.reconciliation.trades.trade import Difference, Trade
+
+
+def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
+    """The manager's differences with the exchange's view of each, and the exchange's own."""
+    ours, theirs = at_the_exchange(day)
+    if theirs.is_empty():
+        return differences
+    disputed: dict[tuple[str, str, str], list[Difference]] = defaultdict(list)
+    # The sieve was offered bonds and block trades too, but the file need not have them.
+    off_auction = set(ours.filter(~ours["by_auction"]).select("fund", "reference").iter_rows())
+    for each in compare(day, ours, theirs)[0].finish():
+        if each.theirs or any((t.fund, t.reference) not in off_auction for t in each.ours):
+            disputed[each.first[:3]].append(each)
+    covered = set(theirs["fund"].unique())
+    for each in differences:
+        first = each.first
+        if first.fund not in covered or not first.security.endswith(".SH"):
+            continue
+        near = disputed.get(first[:3], [])
+        if same := next((other for other in near if _about_the_same(each, other)), None):
+            near.remove(same)
+            each.exchange = same.theirs
+        elif not first.is_bond and (first.fund, first.reference) not in off_auction:
+            each.exchange = each.ours
+    return differences + [_against_both(day, each) for rest in disputed.values() for each in rest]
+
+
+def _about_the_same(one: Difference, other: Difference) -> bool:
+    if one.ours or other.ours:
+        return one.ours == other.ours
+    return _figures(one.theirs) == _figures(other.theirs)
+
+
+def _figures(trades: tuple[Trade, ...]) -> list[object]:
+    return [trade[4:6] for trade in trades]
+
+
+def _against_both(day: Day, found: Difference) -> Difference:
+    """The manager, if its list came, has what CSDC has."""
+    one_sided = "quantity" if found.ours else "missing_at_csdc"
+    return replace(
+        found,
+        cause=found.cause if found.ours and found.theirs else one_sided,
+        diagnosis="exchange_differs",
+        theirs=found.ours,
+        exchange=found.theirs,
+        listed=found.first.fund in sources(day).trade_lists,
+    )
