@@ -12,7 +12,7 @@ from projections.defaults.collateral import covers
 from projections.defaults.register import register
 from projections.funding.check import funding
 from projections.funding.custodian import custodian_funding
-from projections.funding.overdue import to_pay_on
+from projections.funding.overdue import unpaid_until
 from settlement.domain.clock import end_of
 from settlement.domain.default import Default
 from settlement.domain.names import CUSTODIAN
@@ -154,7 +154,7 @@ def _steps(day: Day, default: Default) -> Iterator[tuple[str, datetime, Decimal 
         if default.collateral:
             yield "return_collateral", _end_of_next_day(day, default.ended), None
         return
-    amount = to_pay_on(day, default, default.pay_by.date())
+    amount = unpaid_until(day, default, default.pay_by.date()).to_pay
     yield _CURE[default.kind], default.pay_by, None if default.undelivered else amount
     if not default.confirmed:
         yield "confirm_default", default.pay_by, default.principal

@@ -2,7 +2,6 @@
 
 from copy import copy
 from datetime import date
-from decimal import Decimal
 
 import polars as pl
 
@@ -17,18 +16,18 @@ from settlement.domain.frames import frame
 from settlement.domain.money import AMOUNT
 
 
-def to_pay_on(day: Day, default: Default, pay_day: date) -> Decimal | None:
-    """Principal and charges, if nothing is paid until that day."""
+def unpaid_until(day: Day, default: Default, pay_day: date) -> Default:
+    """The default with its charges on that day, if nothing is paid meanwhile."""
     later = copy(default)
     for morning in days(day.date + ONE_DAY, pay_day):
         pass_night(day, later, morning)
-    return later.to_pay
+    return later
 
 
 def owed_on_defaults(day: Day, pay_day: date) -> pl.DataFrame:
     """`fund, in_default`. A top-up pays this before it reaches the bank."""
     rows = (
-        {"fund": default.fund, "in_default": to_pay_on(day, default, pay_day)}
+        {"fund": default.fund, "in_default": unpaid_until(day, default, pay_day).to_pay}
         for default in register(day).defaults
         if not default.ended
     )

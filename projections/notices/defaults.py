@@ -6,7 +6,7 @@ from projections.day import Day
 from projections.defaults.cases import default_named
 from projections.defaults.collateral import covers, required
 from projections.defaults.reports import collateral_lines
-from projections.funding.overdue import to_pay_on
+from projections.funding.overdue import unpaid_until
 from projections.notices.form import (
     Notice,
     at_moment,
@@ -41,7 +41,8 @@ def default(day: Day, name: str) -> Notice:
     fund, pay_day = fund_named(day, found.fund), max(found.pay_by.date(), day.date)
     clause = clause_of(fund, _ARTICLES[found.kind])
     when = f"于{at_moment(found.pay_by)}前" if day.now <= found.pay_by else "立即"
-    to_pay = with_words(f"于{on_day(pay_day)}应支付", to_pay_on(day, found, pay_day) or ZERO)
+    then = _with_interest(unpaid_until(day, found, pay_day))
+    to_pay = with_words("应支付合计", then.to_pay or ZERO)
     if found.security:
         title = "证券交收违约通知书"
         what = f"卖出 {found.security} 超出其持有数量 {plain(found.oversold)}，构成证券交收违约"
@@ -60,9 +61,14 @@ def default(day: Day, name: str) -> Notice:
         ]
     if found.fault == "custodian":
         demands.append("本次违约的利息、违约金及费用由我行承担。")
-    opening = f"贵司管理的{name_of(fund)}{what}（编号 {found.id}）。截至{at_moment(day.now)}："
-    figures = [*_debt(found), *to_pay]
-    return notice(day, fund, title, "WY", opening, figures, demands, _collateral(day, found))
+    opening = (
+        f"贵司管理的{name_of(fund)}{what}（编号 {found.id}）。"
+        f"按{at_moment(day.now)}的未偿本金，计至{on_day(pay_day)}："
+    )
+    figures = [*_debt(then), *to_pay]
+    return notice(
+        day, fund, title, _series("WY", found), opening, figures, demands, _collateral(day, found)
+    )
 
 
 def disposal(day: Day, name: str) -> Notice:
@@ -81,7 +87,7 @@ def disposal(day: Day, name: str) -> Notice:
         day,
         fund,
         "交收担保物处置通知书",
-        "CZ",
+        _series("CZ", found),
         f"贵司管理的{name_of(fund)}的资金交收违约（编号 {found.id}）"
         f"至{at_moment(found.pay_by)}仍未补足。截至{at_moment(day.now)}：",
         [*_debt(found), *with_words("尚应支付", found.to_pay or ZERO)],
@@ -111,7 +117,7 @@ def _proceeds(day: Day, fund: Fund, found: Default, clause: str) -> Notice:
         day,
         fund,
         "交收担保物处置结果通知书",
-        "JG",
+        _series("JG", found),
         f"贵司管理的{name_of(fund)}的资金交收违约（编号 {found.id}），其担保物已予处置。"
         f"截至{at_moment(day.now)}：",
         [("处置所得", yuan(found.proceeds)), *_debt(found), *result],
@@ -127,6 +133,10 @@ def _confirmed(day: Day, name: str) -> Default:
             f"Default {found.id} is not confirmed, so no notice may go out. Ingest the bank "
             f"statement of {found.settle_date}, or run `settle default confirm`."
         )
+    return _with_interest(found)
+
+
+def _with_interest(found: Default) -> Default:
     if found.interest is None:
         raise Conflict("The interest is unknown: give advance_interest_per_year in a [[rule]].")
     return found
@@ -140,6 +150,8 @@ def _debt(found: Default) -> list[tuple[str, str]]:
         "违约金": found.penalty,
         "相关费用": found.costs,
     }
+    if found.charges_paid:
+        amounts["已付息费"] = found.charges_paid
     return [("交收日", on_day(found.settle_date)), *((k, yuan(v)) for k, v in amounts.items())]
 
 
@@ -154,3 +166,8 @@ def _collateral(day: Day, found: Default) -> list[tuple[str, ...]]:
 
 def _from(found: Default) -> str:
     return at_moment(found.disposal_from) if found.kind == "repo" else on_day(found.disposal_from)
+
+
+def _series(letters: str, found: Default) -> str:
+    """A fund may have two defaults at once, and each notice needs a number of its own."""
+    return "-".join(filter(None, [letters, f"{found.settle_date:%m%d}", found.security]))

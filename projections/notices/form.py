@@ -41,7 +41,7 @@ def notice(
     demands: Sequence[str],
     table: Sequence[Sequence[str]] = (),
 ) -> Notice:
-    number = f"{series}-{day.date:%Y%m%d}-{fund.code}"
+    number = f"{fund.code}-{day.date:%Y%m%d}-{series}"
     to = fund.identity.manager or f"{name_of(fund)}的基金管理人"
     sender = day.terms.custodian.terms(CustodianIdentity).name or BLANK
     return Notice(title, number, to, opening, figures, demands, sender, on_day(day.date), table)
