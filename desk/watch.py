@@ -16,8 +16,9 @@ from pydantic import BaseModel
 from desk.desk import Desk
 from desk.files import Found, OnDisk, contents, walk
 from desk.ingest import Outcome, Request, ingest, terms_first
-from projections.expected import expected
-from settlement.domain.errors import BadFile
+from projections.books import Books
+from projections.expected import expected_files
+from settlement.domain.errors import BadFile, Refused
 from settlement.domain.tables.standing import TERMS
 from settlement.store import history
 
@@ -153,20 +154,29 @@ class Watcher:
         for day, run_on in sorted(self._memory.evenings.items()):
             if day < books.first_day or (run_on and run_on == digests.get(day)):
                 continue
-            files = expected(books.day(day))
-            if lacking := list(dict.fromkeys(files.filter(~files["came"])["file"])):
-                awaited = Awaited(day, lacking)
-                if self._awaited.get(day) != awaited:
-                    self._awaited[day] = awaited
-                    yield awaited
-            elif not files.is_empty():
-                yield Complete(day)
+            state = _state_of(books, day)
+            if isinstance(state, Complete):
+                yield state
                 self._memory.evenings[day] = digests.get(day, "none")
+            elif state and self._awaited.get(day) != state:
+                self._awaited[day] = state
+                yield state
         self._judged_at = mark
 
     def _terms_position(self) -> int:
         positions = self._desk.store.facts().rows(TERMS, columns=["position"])["position"]
         return max(positions, default=0)
+
+
+def _state_of(books: Books, day: date) -> Awaited | Complete | None:
+    """None for a day that has no evening. A file whose sender is allowed a lag is not awaited."""
+    try:
+        files = expected_files(books.day(day))
+    except Refused as refusal:
+        return Awaited(day, [f"terms or a calendar ({refusal})"])
+    if lacking := [each.file for each in files if not (each.came or each.due)]:
+        return Awaited(day, list(dict.fromkeys(lacking)))
+    return Complete(day) if files else None
 
 
 def _withdrawn(desk: Desk) -> dict[tuple[str, str], int]:

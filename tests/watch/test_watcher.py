@@ -107,3 +107,15 @@ def test_a_folder_that_goes_away_is_reported_once_and_nothing_is_forgotten(watch
     assert look(watcher, 3) == ["refused "]
     Path("away").rename("in")
     assert look(watcher, 2) == []
+
+
+def test_a_sender_that_is_allowed_a_lag_is_not_waited_for(watcher):
+    put({name: text for name, text in FILES.items() if name != "balances.csv"})
+    put({"terms.toml": TERMS + "lags = { manager_balances = 2 }\n"})
+    assert look(watcher, 2)[-1] == Complete(DAY)
+
+
+def test_a_day_beyond_the_calendar_stops_nothing(watcher):
+    put(FILES | {"typo.csv": FILES["balances.csv"].replace("2026", "2062")})
+    assert Complete(DAY) in look(watcher, 2)
+    assert look(watcher) == []
