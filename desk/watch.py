@@ -18,6 +18,7 @@ from desk.files import Found, OnDisk, contents, walk
 from desk.ingest import Outcome, Request, ingest, terms_first
 from projections.books import Books
 from projections.expected import expected_files
+from projections.reconciliation.awaited import awaited
 from settlement.domain.errors import BadFile, Refused
 from settlement.domain.tables.standing import TERMS
 from settlement.store import history
@@ -31,7 +32,7 @@ class Awaited:
     """A day whose evening is not run yet, for want of these files."""
 
     day: date
-    files: Sequence[str]
+    files: list[str]
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class _Memory(BaseModel):
     position: int = 0
     files: dict[str, _Handled] = {}
     unreachable: list[str] = []
+    awaited: dict[date, list[str]] = {}
     evenings: dict[date, str | None] = {}
     """The days that the folder has had files for, each with its facts' digest when last run."""
 
@@ -65,7 +67,6 @@ class Watcher:
         self._key = hashlib.sha256(ascii((folder.resolve(), folder)).encode()).hexdigest()
         self._memory = self._recall()
         self._seen: set[OnDisk] = set()
-        self._awaited: dict[date, Awaited] = {}
         self._judged_at: tuple[int, int] | None = None
         self.unsettled: Sequence[str] = ()
         """The files that were new or still changing at the last look."""
@@ -157,9 +158,10 @@ class Watcher:
             state = _state_of(books, day)
             if isinstance(state, Complete):
                 yield state
+                self._memory.awaited.pop(day, None)
                 self._memory.evenings[day] = digests.get(day, "none")
-            elif state and self._awaited.get(day) != state:
-                self._awaited[day] = state
+            elif state and self._memory.awaited.get(day) != state.files:
+                self._memory.awaited[day] = state.files
                 yield state
         self._judged_at = mark
 
@@ -171,12 +173,12 @@ class Watcher:
 def _state_of(books: Books, day: date) -> Awaited | Complete | None:
     """None for a day that has no evening. A file whose sender is allowed a lag is not awaited."""
     try:
-        files = expected_files(books.day(day))
+        if not expected_files(books.day(day)):
+            return None
+        lacking = [file.file for file in awaited(books.day(day)) if file.due is None]
     except Refused as refusal:
         return Awaited(day, [f"terms or a calendar ({refusal})"])
-    if lacking := [each.file for each in files if not (each.came or each.due)]:
-        return Awaited(day, list(dict.fromkeys(lacking)))
-    return Complete(day) if files else None
+    return Awaited(day, list(dict.fromkeys(lacking))) if lacking else Complete(day)
 
 
 def _withdrawn(desk: Desk) -> dict[tuple[str, str], int]:

@@ -23,6 +23,7 @@ def test_cron_runs_each_evening_once_and_exits_with_its_verdict(settle, pauses):
     assert "2026-03-02: every expected file is in." in monday
     assert settle("reconcile", "--date", "2026-03-02").out.splitlines()[0] in monday
     assert "2026-03-03: waiting for bank statement." in monday
+    assert settle("watch", "in", "--once").said == ""
 
     Path("late.csv").rename("in/20260303/bank.csv")
     tuesday = settle("watch", "in", "--once", status=1).out

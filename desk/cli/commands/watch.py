@@ -46,7 +46,7 @@ def watch(
 
 
 def _once(call: Call, watcher: "Watcher", every: int) -> int:
-    status = _look(call, watcher) 
+    status = _look(call, watcher)
     if watcher.unsettled:
         time.sleep(every)
         status = max(status, _look(call, watcher))
