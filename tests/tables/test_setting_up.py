@@ -1,11 +1,14 @@
 """`settle template` and `settle opening`."""
 
 import re
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from desk.desk import Desk
 from desk.templates import empty_workbook, titles
+from projections.expected import expected
 from settlement.feeds.plain.table import plain_tables
 from settlement.feeds.registry import Incoming, recognise
 from tests.csdc.files import written
@@ -19,6 +22,16 @@ def test_the_terms_ingest_as_they_are_and_with_every_option(settle, tmp_path):
     (tmp_path / "all.toml").write_text(re.sub(r"(?m)^#(?=\S)", "", text), "utf-8")
     settle("ingest", "all.toml", "--store", "other.db")
     assert "there already" in settle("template", "terms", "--out", "all.toml", status=2).err
+
+
+def test_the_terms_expect_the_full_set_of_files(settle, tmp_path):
+    settle("template", "terms", "--out", "terms.toml")
+    (tmp_path / "o.csv").write_text("fund,date,account,opening_balance\n101,20260227,bank,1\n")
+    settle("ingest", "terms.toml", "o.csv")
+    with Desk.open() as desk:
+        files = set(expected(desk.books().day(date(2026, 3, 2)))["file"])
+    assert {"jsmx02", "jsmx03", "zqbd", "zjhz", "sjsjg", "sjsqs"} <= files
+    assert "bjsjg" not in files
 
 
 @pytest.mark.parametrize("name", plain_tables())
