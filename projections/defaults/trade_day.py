@@ -62,7 +62,10 @@ def lockable(day: Day) -> pl.DataFrame:
 
 def usable_prices(day: Day, price: pl.Expr) -> pl.DataFrame:
     """`security, price`, without those that are stale or nil."""
-    known = prices(day).filter(~pl.col("stale")).select("security", price=price)
+    # Of a close and a valuation from different days, only the later counts.
+    newest = pl.max_horizontal("close_date", "valuation_date")
+    latest = (pl.when(pl.col(f"{k}_date") == newest).then(k) for k in ("close", "valuation"))
+    known = prices(day).filter(~pl.col("stale")).with_columns(latest).select("security", price=price)
     return known.filter(pl.col("price") > 0)
 
 
