@@ -1,6 +1,6 @@
 """Repos that were open when a fund's books opened. Their rates and first legs are not known."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,11 +14,11 @@ from projections.repo.legs import BORROW, LEND
 from settlement.domain import money
 
 
-def brought_forward(day: Day) -> Iterator[dict[str, Any]]:
+def brought_forward(day: Day, markets: Sequence[str] = MAINLAND) -> Iterator[dict[str, Any]]:
     """The open items or, where there are none, the account's balance as one repo with no date."""
     if opening_entries(day).is_empty():
         return
-    accounts = [f"repo:{market}" for market in MAINLAND]
+    accounts = [f"repo:{market}" for market in markets]
     balances = (
         opening_entries(day)
         .filter(pl.col("account").is_in(accounts))

@@ -1,10 +1,12 @@
-"""What each fund has lent and borrowed on the exchanges."""
+"""What each fund has lent and borrowed."""
 
 import polars as pl
 
 from projections.day import Day
-from projections.repo.positions import OPEN_REPO, open_repos
+from projections.interbank.repos import INTERBANK_REPO, interbank_repos
+from projections.repo.positions import open_repos
 from projections.report import report
+from settlement.domain.frames import stack
 
 
 @report(
@@ -21,11 +23,13 @@ from projections.report import report
         "start_date": "首期交收日",
         "market": "市场",
         "trade_id": "成交编号",
+        "counterparty": "交易对手",
     },
     needs=("clearing",),
     every_day=True,
 )
 def repo(day: Day) -> pl.DataFrame:
-    """Open repos, with the interest for their whole term."""
+    """Open repos, on the exchanges and interbank, with the interest for their whole term."""
     first = ["fund", "repayment_date"]
-    return open_repos(day).sort(*first, *(name for name in OPEN_REPO if name not in first))
+    repos = stack([open_repos(day), interbank_repos(day)], INTERBANK_REPO)
+    return repos.sort(*first, *(name for name in INTERBANK_REPO if name not in first))
