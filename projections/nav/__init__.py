@@ -1,0 +1,1 @@
+"""Fees, net assets by share class, and the review of the manager's figures."""

@@ -1,0 +1,115 @@
+"""What each fund put into each holding today, and what it took out."""
+
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.rows import REPO, booked_rows
+from projections.day import Day
+from projections.ledger.accounts import HELD, INCOME, INVESTMENTS
+from projections.ledger.balances import journal
+from projections.projection import derived
+from projections.valuation.market_data import exchange_rates
+from settlement.domain import money
+from settlement.domain.frames import Columns, empty, stack
+from settlement.domain.money import AMOUNT
+
+KEY: Final = ["fund", "security"]
+
+DEALING: Final[Columns] = {
+    "fund": pl.String,
+    "security": pl.String,
+    "bought": AMOUNT,  # the quantity that came in, by any road but the next
+    "free": AMOUNT,  # bonus shares and reinvested income
+    "paid": AMOUNT,  # unsigned, without fees, and with a bond's interest
+    "received": AMOUNT,
+    # The interest in those two where CSDC's rows show it; else null.
+    "interest_paid": AMOUNT,
+    "interest_received": AMOUNT,
+    "earned": AMOUNT,  # dividends and coupons
+}
+
+_FREE: Final = ("bonus", "entitlement", "reinvestment")
+_AMOUNT: Final = pl.col("amount")
+
+
+@derived
+def dealings(day: Day) -> pl.DataFrame:
+    entries = journal(day)
+    if entries.is_empty():
+        return empty(DEALING)
+    entries = entries.select("fund", "kind", "account", "contra", "unit", "amount", "reference")
+    parts = stack([_quantities(entries), _money(day, entries), _costs_of_dealing(day)], DEALING)
+    interest = ["interest_paid", "interest_received"]
+    return parts.group_by(KEY).agg(
+        pl.exclude(interest).sum(), pl.col(interest).first(ignore_nulls=True)
+    )
+
+
+def _quantities(entries: pl.DataFrame) -> pl.DataFrame:
+    came = entries.filter(
+        _AMOUNT > 0,
+        pl.col("account").str.starts_with(HELD),
+        ~pl.col("contra").str.starts_with(HELD),
+    )
+    # Registration brings what the fund has paid for already.
+    is_free = pl.col("kind").is_in(_FREE)
+    return came.group_by("fund", security="unit").agg(
+        bought=_AMOUNT.filter(~is_free, pl.col("kind") != "listing").sum(),
+        free=_AMOUNT.filter(is_free).sum(),
+    )
+
+
+def _money(day: Day, entries: pl.DataFrame) -> pl.DataFrame:
+    moved = entries.filter(
+        pl.col("contra").is_in([INVESTMENTS, INCOME]),
+        ~pl.col("account").str.starts_with(HELD),
+        ~pl.col("kind").str.starts_with("repo"),
+        pl.col("reference").str.contains(".", literal=True),
+    )
+    is_dealing = pl.col("contra") == INVESTMENTS
+    totals = moved.group_by("fund", security="reference", currency="unit").agg(
+        paid=-_AMOUNT.filter(is_dealing, _AMOUNT < 0).sum(),
+        received=_AMOUNT.filter(is_dealing, _AMOUNT > 0).sum(),
+        earned=_AMOUNT.filter(~is_dealing).sum(),
+    )
+    return _in_yuan(day, totals, "paid", "received", "earned")
+
+
+def _costs_of_dealing(day: Day) -> pl.DataFrame:
+    """CSDC's net holds its fees, which are an expense, and a bond's interest, which is no cost."""
+    rows = booked_rows(day)
+    if rows.is_empty():
+        return empty(DEALING)
+    figures = ["quantity", "amount", "fees", "net", "clean_price", "exchange_rate"]
+    rows = rows.select(*KEY, "business", "is_bond", "currency", *figures).filter(
+        ~pl.col("business").is_in(REPO), pl.col("quantity") != 0, pl.col("net") != 0
+    )
+    fees, pays = pl.col("fees"), pl.col("net") < 0
+    if rows["exchange_rate"].null_count() < rows.height:
+        rows = rows.with_columns(pl.coalesce(money.times(fees, pl.col("exchange_rate")), fees))
+    totals = rows.group_by(*KEY, "currency").agg(
+        paid=fees.filter(pays).sum(), received=-fees.filter(~pays).sum()
+    )
+    bonds = rows.filter("is_bond", pl.col("clean_price") > 0)
+    interest = (pl.col("net") - fees.fill_null(0)).abs() - money.times(
+        pl.col("quantity").abs(), pl.col("clean_price")
+    )
+    shown = (
+        bonds.with_columns(interest=interest)
+        .group_by(KEY)
+        .agg(
+            interest_paid=pl.when(pays.any()).then(pl.col("interest").filter(pays).sum()),
+            interest_received=pl.when(~pays.all()).then(pl.col("interest").filter(~pays).sum()),
+        )
+    )
+    return stack([_in_yuan(day, totals, "paid", "received"), shown], DEALING)
+
+
+def _in_yuan(day: Day, totals: pl.DataFrame, *figures: str) -> pl.DataFrame:
+    """Only B shares settle in another currency. With no rate, they count as moved in kind."""
+    if (totals["currency"] == money.YUAN).all():
+        return totals
+    return totals.join(exchange_rates(day), on="currency").with_columns(
+        money.times(pl.col(figure), pl.col("central_parity")) for figure in figures
+    )
