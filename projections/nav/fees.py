@@ -1,4 +1,4 @@
-"""Each fee, each calendar day: the previous net assets, at the yearly rate, over the year's days."""
+"""Each fee, each calendar day: the previous net assets at the yearly rate, over the year's days."""
 
 from calendar import isleap
 from dataclasses import replace

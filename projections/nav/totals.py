@@ -59,10 +59,10 @@ def totals(day: Day) -> Mapping[str, Totals]:
     )
     sums = sums.join(own, "fund", "left").fill_null(0)
     doubts = _doubts(items, held_funds)
-    found = {
-        code: Totals(*figures, unknown=doubts.get(code)) for code, *figures in sums.iter_rows()
+    found = sums.rows_by_key("fund", named=True, unique=True)
+    return {
+        code: Totals(**found.get(code, {}), unknown=doubts.get(code)) for code in opened_funds(day)
     }
-    return {code: found.get(code, Totals()) for code in opened_funds(day)}
 
 
 def _held_funds(day: Day, items: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from projections.prices import priced_markets, prices
 from projections.projection import derived
 from projections.securities import securities
 from projections.valuation.coupons import accrued_by_terms
+from projections.valuation.doubts import first_of
 from projections.valuation.market_data import exchange_rates, last_close, latest_navs
 from settlement.domain import money
 from settlement.domain.tables.securities import BONDS, CONVERTIBLES
@@ -148,8 +149,7 @@ def _with_doubts(day: Day, known: pl.DataFrame) -> pl.DataFrame:
         (pl.col("accrued_interest").is_null(), "{} has no accrued interest", "{} 缺少应计利息"),
     ]
     return known.with_columns(
-        unknown=pl.coalesce(pl.when(it).then(pl.format(en, _SECURITY)) for it, en, _ in doubts),
-        unknown_zh=pl.coalesce(pl.when(it).then(pl.format(zh, _SECURITY)) for it, _, zh in doubts),
+        first_of(doubts),
         price=pl.when(~is_stale.fill_null(False)).then("price"),
     )
 

@@ -11,6 +11,7 @@ from projections.ledger.dues import open_dues
 from projections.projection import derived
 from projections.valuation.bank_interest import BANK_INTEREST, bank_interest
 from projections.valuation.costs import costs
+from projections.valuation.doubts import first_of
 from projections.valuation.market_data import exchange_rates
 from projections.valuation.pricing import unit_values
 from projections.valuation.valued import amortising_funds, opened_funds
@@ -113,13 +114,7 @@ def _with_doubts(held: pl.DataFrame) -> pl.DataFrame:
         ),
         (pl.col("income").is_null(), "{} lacks a day's published income", "{} 缺少万份收益"),
     ]
-    return held.with_columns(
-        pl.coalesce(
-            *(pl.when(doubt[0]).then(pl.format(doubt[n], _SECURITY)) for doubt in doubts),
-            pl.when(method != "amortised").then(name),
-        ).alias(name)
-        for n, name in ((1, "unknown"), (2, "unknown_zh"))
-    )
+    return held.with_columns(first_of(doubts, otherwise_keep=method != "amortised"))
 
 
 def _money(day: Day) -> pl.DataFrame:
