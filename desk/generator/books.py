@@ -9,11 +9,13 @@ from desk.generator.units import stacked, totals
 
 BALANCE: Final = {"fund": pl.String, "account": pl.String, "amount": pl.Int64}
 HOLDING: Final = {"fund": pl.String, "security": pl.String, "quantity": pl.Int64}
+UNDELIVERED: Final = {**HOLDING, "market": pl.String, "settle_date": pl.Date}
 DUE: Final = {
     **BALANCE,  # positive where the fund receives
     "moves_on": pl.Date,
     "memo": pl.String,  # on the bank's statement
-    "netted": pl.Boolean,  # a market's guaranteed net
+    "netted": pl.Boolean,  # a mainland market's guaranteed net
+    "alone": pl.Boolean,  # it has its own line at the bank, whatever else has that memo
 }
 
 
@@ -24,6 +26,9 @@ class Books:
         self.balances = pl.DataFrame(schema=BALANCE)
         """The bank, and whatever else has no day on which it falls due."""
         self.dues = pl.DataFrame(schema=DUE)
+        self.undelivered = pl.DataFrame(schema=UNDELIVERED)
+        """Stock Connect trades, whose shares move on the settlement date."""
+        self.unit_navs: dict[date, dict[str, int]] = {}
 
     def hold(self, changes: pl.DataFrame) -> None:
         both = stacked([self.holdings, changes], HOLDING)
@@ -45,8 +50,9 @@ class Books:
         return settled
 
     @property
-    def bank(self) -> pl.DataFrame:
-        return self.balances.filter(account="bank").select("fund", bank="amount")
+    def accounts(self) -> pl.DataFrame:
+        """The balances and the dues together. An account may have several rows."""
+        return stacked([self.balances, self.dues], BALANCE)
 
     @property
     def spendable(self) -> pl.DataFrame:

@@ -20,6 +20,7 @@ def priced(today: Today, fills: pl.DataFrame, settle_date: date) -> pl.DataFrame
         .with_columns(
             business=pl.lit("trade"),
             stage=pl.lit("cleared"),
+            full_price=pl.col("price") + pl.col("accrued"),
             quantity=SIGN * pl.col("traded"),
             amount=-SIGN * gross,
             settle_date=pl.lit(settle_date),

@@ -7,7 +7,8 @@ from typing import Final
 import polars as pl
 
 from desk.generator.books import BALANCE, HOLDING, Books
-from desk.generator.business import BUSINESS
+from desk.generator.business import business_of
+from desk.generator.clearing import book
 from desk.generator.faults.errors import IS_HOLDING, Key, slips_on
 from desk.generator.faults.planter import KINDS, Planter
 from desk.generator.files import bank, manager, standing
@@ -15,12 +16,12 @@ from desk.generator.files.shanghai import write_shanghai
 from desk.generator.files.shenzhen import write_shenzhen
 from desk.generator.plan import Plan
 from desk.generator.securities import drifted, with_accrual
-from desk.generator.today import IS_BOOKED, Today
+from desk.generator.today import Today
 from desk.generator.truth import Truth
 from desk.generator.units import decimal, lookup, stacked, totals, worth
 from desk.generator.world import World
 
-_MEMOS: Final = {"SH": "上海清算款", "SZ": "深圳清算款", "BJ": "北京清算款"}
+_ACCRUALS: Final = "^(commission|fees|repo:.*|interest)$"
 
 
 def generate(plan: Plan, folder: Path, faults: Mapping[str, int] | None = None) -> list[Truth]:
@@ -36,7 +37,7 @@ class Market:
         self.world = world = World(plan)
         self.folder = folder
         self.opening = folder / "opening"
-        self.business = [kind(world) for name, kind in BUSINESS.items() if name in plan.business]
+        self.business = business_of(world)
         self._books = Books()
         self._planter = Planter()
         self._days = iter(world.days)
@@ -53,14 +54,17 @@ class Market:
             each.deal(today)
         self._planter.deal(today)
         self._securities = today.securities
-        obligations = self._book(today)
+        obligations = book(today)
         lines = bank.lines_of(today, self._books.settle(today.date))
+        right = manager.records(today, today.cleared)
+        self._books.post(manager.commissions(right))
+        for each in self.business:
+            each.close(today)
 
         write_shanghai(today)
         write_shenzhen(today)
         standing.write_prices(today.folder, today.date, today.securities)
         self._write_statement(today, lines, asked)
-        right = manager.records(today, today.cleared)
         self._planter.in_balances(today, asked)
         self._write_managers(today, today.folder, self._planter.in_trades(today, right, asked))
         for each in self.business:
@@ -82,7 +86,7 @@ class Market:
         lots = each // worth(pl.col("lot"), pl.col("close"))
         books.hold(held.with_columns(quantity=lots * pl.col("lot")))
         for business in self.business:
-            business.open(books)
+            business.open(books, self._securities)
         self.opening.mkdir(parents=True, exist_ok=True)
         standing.write_terms(self.opening, world, self.business)
         standing.write_opening(self.opening, world, books)
@@ -97,25 +101,6 @@ class Market:
         securities = with_accrual(prices, day, world.trading.shift(day, 1))
         return Today(world, self._books, day, folder, securities)
 
-    def _book(self, today: Today) -> pl.DataFrame:
-        """Securities move today, and money on its settlement date. Gives the obligations."""
-        rows = today.cleared.filter(IS_BOOKED)
-        self._books.hold(rows)
-        key = ("fund", "market", "settle_date")
-        nets = totals(rows.filter(stage="cleared"), *key, of="net").with_columns(netted=True)
-        items = rows.filter(stage="result").select(*key, "net", netted=False)
-        due = pl.concat([nets, items]).rename({"net": "amount"})
-        memo = pl.col("market").replace(_MEMOS)
-        self._books.owe(
-            due.with_columns(
-                account="clearing:" + pl.col("market"),
-                moves_on="settle_date",
-                memo=pl.when("netted").then(memo).otherwise(pl.lit("非担保交收")),
-            )
-        )
-        mode = pl.when("netted").then(pl.lit("net")).otherwise(pl.lit("gross"))
-        return due.select("fund", "market", mode.alias("mode"), "settle_date", decimal("amount"))
-
     def _write_statement(self, today: Today, lines: pl.DataFrame, asked: Mapping[str, int]) -> None:
         lines = pl.concat([lines, self._planter.in_statement(today, asked)])
         slips = slips_on(self._planter.faults, "bank", today.date)
@@ -126,11 +111,13 @@ class Market:
         slips = slips_on(self._planter.faults, "manager", today.date)
         held = slips.filter(IS_HOLDING).select("fund", security="account", quantity="amount")
         holdings = stacked([self._books.holdings, held], HOLDING)
-        cash = stacked([self._books.balances, self._books.dues, slips.filter(~IS_HOLDING)], BALANCE)
+        holdings = totals(holdings, "fund", "security", of="quantity")
+        cash = stacked([self._books.accounts, slips.filter(~IS_HOLDING)], BALANCE)
         key = ["fund", "account"]
         balances = manager.as_balances(
             self._listed(cash).group_by(key).agg(pl.col("amount").sum()).sort(key),
-            totals(holdings, "fund", "security", of="quantity"),
+            holdings,
+            *(each.figures(today, holdings, cash) for each in self.business),
         )
         manager.write_trades(folder, self.world, today.date, recorded)
         manager.write_balances(folder, self.world, today.date, balances)
@@ -139,11 +126,12 @@ class Market:
         """Those of them that the fund's manager lists."""
         funds = self.world.funds.filter("lists_clearing")["fund"].implode()
         unsettled = pl.col("account").str.starts_with("clearing:")
-        return balances.filter(~unsettled | pl.col("fund").is_in(funds))
+        accrued = pl.col("account").str.contains(_ACCRUALS)
+        return balances.filter(~accrued, ~unsettled | pl.col("fund").is_in(funds))
 
     def _truth(self, today: Today, obligations: pl.DataFrame) -> Truth:
         books = self._books
-        cash = stacked([books.balances, books.dues], BALANCE)
+        cash = books.accounts
         return Truth(
             today.date,
             today.folder,

@@ -22,6 +22,7 @@ SECURITY: Final = {
     "lot": pl.Int64,
     "tick": pl.Int64,
     "close": pl.Int64,
+    "exchange_rate": pl.Int64,  # yuan for one of its currency, as a price
 }
 PAR: Final = 100 * POINT
 IS_BOND: Final = pl.col("maturity").is_not_null()
@@ -113,4 +114,5 @@ def _listing(
         "lot": lot,
         "tick": tick,
         "close": close,
+        "exchange_rate": POINT,
     }

@@ -10,7 +10,8 @@ import polars as pl
 
 from desk.generator.books import Books
 from desk.generator.plan import Dice
-from desk.generator.units import stacked
+from desk.generator.securities import IS_BOND
+from desk.generator.units import lookup, stacked
 from desk.generator.world import World
 
 FEES: Final = ("stamp_duty", "handling_fee", "transfer_fee", "supervision_fee")
@@ -26,16 +27,21 @@ CLEARED: Final = {
     "traded": pl.Int64,  # unsigned: the size of the trade, or of the holding that earned
     "quantity": pl.Int64,  # the change in the holding
     "price": pl.Int64,
-    "accrued": pl.Int64,
+    "full_price": pl.Int64,  # with a bond's accrued interest
     "amount": pl.Int64,  # positive where the fund receives
     **dict.fromkeys(FEES, pl.Int64),  # unsigned
     "net": pl.Int64,
+    "foreign_net": pl.Int64,  # of Stock Connect, whose amount and fees are in dollars too
+    "exchange_rate": pl.Int64,
+    "trade_date": pl.Date,  # if not today
     "settle_date": pl.Date,
     "other_date": pl.Date,
     "order": pl.Int64,
     "trade_id": pl.Int64,
 }
 IS_BOOKED: Final = pl.col("stage").is_in(["cleared", "result"])
+IS_REPO: Final = pl.col("business").str.starts_with("repo")
+IS_CONNECT: Final = pl.col("market").str.starts_with("HK")
 SIGN: Final = pl.when(side="buy").then(1).otherwise(-1).cast(pl.Int64)
 
 
@@ -76,3 +82,7 @@ class Today:
     @property
     def cleared(self) -> pl.DataFrame:
         return pl.concat([pl.DataFrame(schema=CLEARED), *self._cleared], rechunk=False)
+
+    def held_in(self, market: str) -> pl.DataFrame:
+        kinds = self.securities.select("security", "market", is_bond=IS_BOND)
+        return lookup(self.books.holdings, kinds, "security").filter(market=market)

@@ -3,12 +3,34 @@
 from typing import Final
 
 from desk.generator.business.base import Business
+from desk.generator.business.beijing import Beijing
+from desk.generator.business.connect import Connect
 from desk.generator.business.entitlements import Entitlements
 from desk.generator.business.gross import Gross
+from desk.generator.business.registrar import Registrar
+from desk.generator.business.repo import Repo
 from desk.generator.business.trades import Trades
+from desk.generator.business.valuation import Valuation
+from desk.generator.world import World
 
 BUSINESS: Final[dict[str, type[Business]]] = {
     "entitlements": Entitlements,
     "trades": Trades,
     "gross": Gross,
+    "beijing": Beijing,
+    "connect": Connect,
+    "repo": Repo,
+    "registrar": Registrar,
+    "valuation": Valuation,
 }
+
+EVERYTHING: Final = frozenset({*BUSINESS, "failures"})
+"""With `failures`, some gross items fail."""
+
+
+def business_of(world: World) -> list[Business]:
+    chosen = world.plan.business
+    if unknown := chosen - EVERYTHING:
+        raise ValueError(f"there is no such business as {', '.join(sorted(unknown))}")
+    needed = {need for name in chosen & BUSINESS.keys() for need in BUSINESS[name].needs}
+    return [kind(world) for name, kind in BUSINESS.items() if name in chosen | needed]

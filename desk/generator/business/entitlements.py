@@ -24,7 +24,7 @@ class Entitlements(Business):
             .with_columns(
                 stage=pl.lit("cleared"),
                 is_bond=IS_BOND,
-                accrued=0,
+                full_price="price",
                 amount=worth(traded, pl.col("price")),
                 quantity=pl.when(business="bonus")
                 .then(traded * BONUS_PER_TEN // 10)

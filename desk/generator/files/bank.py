@@ -5,18 +5,18 @@ from typing import Final
 import polars as pl
 
 from desk.generator.today import Today
-from desk.generator.units import decimal, lookup, stacked
+from desk.generator.units import decimal, lookup, stacked, totals
 
 LINE: Final = {"fund": pl.String, "amount": pl.Int64, "memo": pl.String, "reference": pl.String}
 
 
 def lines_of(today: Today, settled: pl.DataFrame) -> pl.DataFrame:
-    """A line for each due, though some accounts show the day's markets in one."""
+    """A line for each kind of due, though some accounts show the day's markets in one."""
     dues = lookup(settled, today.world.funds.select("fund", "one_line"), "fund")
     together = pl.col("netted") & pl.col("one_line")
-    joined = dues.filter(together).group_by("fund").agg(pl.col("amount").sum())
-    joined = joined.with_columns(memo=pl.lit("证券清算款")).filter(pl.col("amount") != 0)
-    return stacked([joined, dues.filter(~together)], LINE)
+    dues = dues.with_columns(memo=pl.when(together).then(pl.lit("证券清算款")).otherwise("memo"))
+    joined = totals(dues.filter(~pl.col("alone")), "fund", "memo")
+    return stacked([joined, dues.filter("alone")], LINE)
 
 
 def write_statement(today: Today, lines: pl.DataFrame, closing: pl.DataFrame) -> None:

@@ -55,8 +55,8 @@ def prefixed(prefix: str, values: Values) -> Values:
     return {prefix + name: value for name, value in values.items()}
 
 
-def as_day(column: str) -> pl.Expr:
-    day = pl.col(column).dt
+def as_day(column: str | pl.Expr) -> pl.Expr:
+    day = (pl.col(column) if isinstance(column, str) else column).dt
     return day.year() * 10_000 + day.month().cast(pl.Int32) * 100 + day.day()
 
 

@@ -8,11 +8,13 @@ from typing import Final
 import polars as pl
 
 from desk.generator.books import BALANCE
-from desk.generator.today import FEES, IS_BOOKED, Today
+from desk.generator.today import FEES, IS_BOOKED, IS_CONNECT, Today
 from desk.generator.units import POINT, YUAN, at_rate, decimal, lookup, share_of, stacked, worth
 from desk.generator.world import World
 
-COMMISSION: Final = Decimal("0.00026")
+COMMISSION: Final = pl.when(~pl.col("is_bond") & ~IS_CONNECT).then(
+    at_rate(pl.col("amount"), Decimal("0.00026"))
+)
 
 RECORD: Final = {
     "trade_id": pl.Int64,  # of its first fill
@@ -53,6 +55,11 @@ def records(today: Today, cleared: pl.DataFrame) -> pl.DataFrame:
     return stacked([grouped], RECORD)
 
 
+def commissions(recorded: pl.DataFrame) -> pl.DataFrame:
+    owed = recorded.group_by("fund").agg(amount=-COMMISSION.sum())
+    return owed.with_columns(account=pl.lit("commission"))
+
+
 def write_trades(folder: Path, world: World, day: date, recorded: pl.DataFrame) -> None:
     amount, interest = pl.col("amount"), pl.col("interest")
     is_clean = pl.col("clean_bonds") & pl.col("is_bond")
@@ -66,8 +73,9 @@ def write_trades(folder: Path, world: World, day: date, recorded: pl.DataFrame) 
         price=decimal(share_of(amount, POINT // YUAN, pl.col("traded")), 4),
         amount=decimal(pl.when(is_clean).then(amount).otherwise(amount + interest)),
         accrued_interest=pl.when(is_clean).then(decimal(interest)),
+        currency=pl.when(IS_CONNECT).then(pl.lit("HKD")),
         fees=pl.when("gives_fees").then(decimal("fees")),
-        commission=pl.when(~pl.col("is_bond")).then(decimal(at_rate(amount, COMMISSION))),
+        commission=decimal(COMMISSION),
         trade_id=pl.when(pl.col("numbered") & ~pl.col("by_order")).then("trade_id"),
     )
     _by_manager(folder, "trades", rows)
@@ -79,12 +87,14 @@ def write_balances(folder: Path, world: World, day: date, balances: pl.DataFrame
     _by_manager(folder, "balances", listed)
 
 
-def as_balances(cash: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:
+def as_balances(cash: pl.DataFrame, holdings: pl.DataFrame, *more: pl.DataFrame) -> pl.DataFrame:
     money = stacked([cash], BALANCE).select(
         "fund", "account", balance=decimal("amount").cast(pl.String)
     )
     held = holdings.select("fund", account="security", balance=pl.col("quantity").cast(pl.String))
-    return pl.concat([money, held]).sort("fund", maintain_order=True)
+    return pl.concat([money, held, *(rows for rows in more if rows.height)]).sort(
+        "fund", maintain_order=True
+    )
 
 
 def _by_manager(folder: Path, name: str, rows: pl.DataFrame) -> None:

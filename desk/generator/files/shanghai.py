@@ -5,8 +5,7 @@ from typing import Final
 import polars as pl
 
 from desk.generator.files.dbf import Values, as_day, write_dbf
-from desk.generator.securities import IS_BOND
-from desk.generator.today import FEES, IS_BOOKED, SIGN, Today
+from desk.generator.today import FEES, IS_BOOKED, IS_REPO, SIGN, Today
 from desk.generator.units import decimal, lookup, stacked, totals, worth
 from desk.generator.world import securities_account
 
@@ -22,6 +21,8 @@ CODES: Final = pl.DataFrame(
         ("etf", "104", "060", "00A", None, "ETF交易清算"),
         ("bond", "003", "00A", "00A", None, "债券交易清算"),
         ("private", "605", "011", "00A", None, "非担保交易清算"),
+        ("repo_start", "023", "02A", "00A", None, "质押式回购初始交易"),
+        ("repo_maturity", "024", "22A", "00A", None, "质押式回购购回"),
         ("dividend", "351", "230", "00K", "HL", "红利清算"),
         ("redemption", "352", "408", "00K", "DF", "债券兑付资金划付"),
         ("coupon", "353", "409", "00K", "DX", "债券兑息资金划付"),
@@ -29,6 +30,7 @@ CODES: Final = pl.DataFrame(
     ["kind", "code", "flag", "transfer", "entitlement", "note"],
     orient="row",
 )
+_DEALT: Final = ["trade"]
 _MOVEMENT: Final = {
     **dict.fromkeys(["fund", "security", "transfer", "entitlement"], pl.String),
     "is_bond": pl.Boolean,
@@ -85,7 +87,7 @@ def write_shanghai(today: Today) -> None:
     _summary(today, cleared.filter(IS_BOOKED))
     _movements(today, rows.filter(IS_BOOKED))
     _holdings(today)
-    _exchange_trades(today, rows.filter(business="trade", stage="cleared"))
+    _exchange_trades(today, rows.filter(pl.col("business").is_in(_DEALT), stage="cleared"))
 
 
 def _clearing(today: Today) -> Values:
@@ -102,7 +104,7 @@ def _clearing(today: Today) -> Values:
         "JSBH": pl.col("trade_id") + int(f"{today.date:%y%m%d}") * 10**10,
         "CJBH": pl.when(pl.col("entitlement").is_null()).then("trade_id").otherwise(0),
         "SQBH": pl.col("order").cast(pl.String).str.zfill(10),
-        "JYRQ": today.date,
+        "JYRQ": as_day(pl.col("trade_date").fill_null(today.date)),
         "QSRQ": today.date,
         "JSRQ": as_day("settle_date"),
         "QTRQ": as_day("other_date").fill_null(0),
@@ -112,11 +114,11 @@ def _clearing(today: Today) -> Values:
         "ZQDM1": CODE,
         "QYLB": pl.col("entitlement"),
         "MMBZ": SIDE,
-        "SL": pl.when(failed).then(0).otherwise(size),
+        "SL": pl.when(failed | IS_REPO).then(0).otherwise(size),
         "CJSL": size,
         "ZJZH": RESERVE_ACCOUNT,
         "BZ": "RMB",
-        "JG1": decimal(pl.col("price") + pl.col("accrued"), 4).cast(pl.Decimal(38, 9)),
+        "JG1": decimal("full_price", 4).cast(pl.Decimal(38, 9)),
         "JG2": decimal("price", 4).cast(pl.Decimal(38, 9)),
         "QSJE": decimal("amount"),
         **{field: decimal(-pl.col(fee)) for field, fee in _FEE_FIELDS.items()},
@@ -176,10 +178,8 @@ def _movements(today: Today, rows: pl.DataFrame) -> None:
 
 
 def _holdings(today: Today) -> None:
-    kinds = today.securities.select("security", "market", is_bond=IS_BOND)
-    rows = lookup(today.books.holdings, kinds, "security").filter(market="SH")
     values = {**_HOLDING, "YE1": in_face_value(pl.col("quantity")), "YE2": "0", "JZRQ": today.date}
-    write(today, "zqyejs001", "zqye", rows, values)
+    write(today, "zqyejs001", "zqye", today.held_in("SH"), values)
 
 
 def _exchange_trades(today: Today, trades: pl.DataFrame) -> None:

@@ -6,8 +6,8 @@ import polars as pl
 
 from desk.generator.files.dbf import Values, as_day, prefixed, write_dbf
 from desk.generator.files.shanghai import CODE
-from desk.generator.today import FEES, SIGN, Today
-from desk.generator.units import decimal, lookup
+from desk.generator.today import FEES, IS_REPO, SIGN, Today
+from desk.generator.units import decimal
 from desk.generator.world import securities_account
 
 PARTICIPANT: Final = "000001"
@@ -16,6 +16,8 @@ RESERVE_ACCOUNT: Final = "B001000001"
 
 CODES: Final = {
     "trade": "JY00",
+    "repo_start": "HGCS",
+    "repo_maturity": "HGDQ",
     "dividend": "QPPX",
     "coupon": "QPPX",
     "bonus": "QPPX",
@@ -26,6 +28,11 @@ _FEE_FIELDS: Final = dict(zip(["YHS", "JYJSF", "GHF", "JGGF"], FEES, strict=True
 _IS_GROSS: Final = pl.col("stage") != "cleared"
 _IS_DEAL: Final = pl.col("side").is_not_null()
 _MODE: Final = pl.when(_IS_GROSS).then(pl.lit("R")).when(_IS_DEAL).then(pl.lit("A"))
+RESULT_FIELDS: Final[Values] = {
+    "JSSL": pl.when(stage="failed").then(0).otherwise("quantity"),
+    "JSBZ": pl.when(stage="failed").then(pl.lit("N")).otherwise(pl.lit("Y")),
+    "LTLX": "0",
+}
 
 
 def write(today: Today, name: str, layout: str, rows: pl.DataFrame, values: Values) -> None:
@@ -38,13 +45,14 @@ def write_shenzhen(today: Today) -> None:
         .then(pl.lit("JY01"))
         .otherwise(pl.col("business").replace_strict(CODES))
     )
-    values = _business(today)
+    values = business_fields(today)
     write(today, "SJSMX0", "sjsmx", rows.filter(stage="notice"), prefixed("MX", values))
     guaranteed = rows.filter(_IS_DEAL, stage="cleared")
     write(today, "SJSMX1", "sjsmx", guaranteed, prefixed("MX", values))
-    _results(today, rows.filter(~_IS_DEAL | pl.col("stage").is_in(["result", "failed"])), values)
+    results = rows.filter(~_IS_DEAL | pl.col("stage").is_in(["result", "failed"]))
+    write(today, "SJSJG", "sjsjg", results, prefixed("JG", {**values, **RESULT_FIELDS}))
     _summary(today, rows.filter(pl.col("stage").is_in(["cleared", "notice"])))
-    _holdings(today)
+    write(today, "SJSDZ", "sjsdz", today.held_in("SZ"), prefixed("DZ", holding_fields(today)))
 
 
 def _deregistered(rows: pl.DataFrame) -> pl.DataFrame:
@@ -58,10 +66,13 @@ def _deregistered(rows: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([paid, leaving], rechunk=False)
 
 
-def _business(today: Today) -> Values:
+def business_fields(today: Today) -> Values:
     def of_deal(figure: pl.Expr) -> pl.Expr:
         return pl.when(_IS_DEAL).then(figure).otherwise(0)
 
+    # A repo counts in hundreds of yuan, signed as the bonds that go against the money.
+    in_repo = -pl.col("amount").sign() * pl.col("traded") // 100
+    size = pl.when(IS_REPO).then(in_repo).otherwise(SIGN * pl.col("traded"))
     return {
         "JSZH": PARTICIPANT,
         "BFZH": RESERVE_ACCOUNT,
@@ -73,11 +84,13 @@ def _business(today: Today) -> Values:
         "DDBH": pl.when(_IS_DEAL).then(pl.col("order").cast(pl.String).str.zfill(10)),
         "ZXBH": pl.when(_IS_DEAL).then("trade_id"),
         "YWLSH": pl.col("trade_id") + int(f"{today.date:%y%m%d}") * 10**10,
-        **dict.fromkeys(["CJSL", "QSSL"], of_deal(SIGN * pl.col("traded"))),
+        **dict.fromkeys(["CJSL", "QSSL"], of_deal(size)),
         "CJJG": decimal(of_deal(pl.col("price")), 4),
-        "QSJG": decimal(of_deal(pl.col("price") + pl.col("accrued")), 4),
+        "QSJG": decimal(of_deal(pl.col("full_price")), 4),
         "ZQLB": pl.when("is_bond")
         .then(pl.lit("12"))
+        .when(IS_REPO)
+        .then(pl.lit("13"))
         .when(pl.col("security").str.starts_with("159"))
         .then(pl.lit("EF"))
         .otherwise(pl.lit("00")),
@@ -90,19 +103,11 @@ def _business(today: Today) -> Values:
         "SFJE": decimal(pl.when(stage="failed").then(0).otherwise("net")),
         **dict.fromkeys(["CJRQ", "QSRQ", "FSRQ"], today.date),
         "JSRQ": as_day("settle_date"),
-        "QTRQ": as_day("other_date"),
+        "QTRQ": as_day(
+            pl.when(business="repo_maturity").then("trade_date").otherwise("other_date")
+        ),
         "JYFS": "01",
     }
-
-
-def _results(today: Today, rows: pl.DataFrame, business: Values) -> None:
-    values: Values = {
-        **business,
-        "JSSL": pl.when(stage="failed").then(0).otherwise("quantity"),
-        "JSBZ": pl.when(stage="failed").then(pl.lit("N")).otherwise(pl.lit("Y")),
-        "LTLX": "0",
-    }
-    write(today, "SJSJG", "sjsjg", rows, prefixed("JG", values))
 
 
 def _summary(today: Today, rows: pl.DataFrame) -> None:
@@ -131,9 +136,8 @@ def _summary(today: Today, rows: pl.DataFrame) -> None:
     write(today, "SJSQS", "sjsqs", sums.sort(key), prefixed("QS", values))
 
 
-def _holdings(today: Today) -> None:
-    markets = today.securities.select("security", "market")
-    values: Values = {
+def holding_fields(today: Today) -> Values:
+    return {
         "TGDY": UNIT,
         "ZQDM": CODE,
         "ZQZH": securities_account("SZ"),
@@ -142,5 +146,3 @@ def _holdings(today: Today) -> None:
         "ZYGS": pl.col("quantity"),
         "FSRQ": today.date,
     }
-    rows = lookup(today.books.holdings, markets, "security").filter(market="SZ")
-    write(today, "SJSDZ", "sjsdz", rows, prefixed("DZ", values))

@@ -1,0 +1,53 @@
+"""Booking what CSDC cleared: securities move today, and money when it falls due."""
+
+from typing import Final
+
+import polars as pl
+
+from desk.generator.books import UNDELIVERED
+from desk.generator.today import IS_BOOKED, IS_CONNECT, Today
+from desk.generator.units import decimal, stacked, totals
+
+_MEMOS: Final = {
+    "SH": "上海清算款",
+    "SZ": "深圳清算款",
+    "BJ": "北京清算款",
+    "HK-SH": "沪港通清算款",
+    "HK-SZ": "深港通清算款",
+}
+
+
+def book(today: Today) -> pl.DataFrame:
+    """Gives the obligations."""
+    books, rows = today.books, today.cleared.filter(IS_BOOKED)
+    books.hold(rows)
+    undelivered = stacked([books.undelivered, rows.filter(IS_CONNECT)], UNDELIVERED)
+    books.undelivered = undelivered.filter(pl.col("settle_date") > today.date)
+
+    key = ("fund", "market", "settle_date")
+    nets = totals(rows.filter(stage="cleared"), *key, of="net").with_columns(alone=False)
+    items = rows.filter(pl.col("net") != 0, stage="result").select(*key, "net", alone=True)
+    due = pl.concat([nets, items]).rename({"net": "amount"})
+    memo = pl.col("market").replace(_MEMOS)
+    books.owe(
+        due.with_columns(
+            account="clearing:" + pl.col("market"),
+            moves_on=_moves_on(today),
+            memo=pl.when("alone").then(pl.lit("非担保交收")).otherwise(memo),
+            netted=~pl.col("alone") & ~IS_CONNECT,
+        )
+    )
+    mode = pl.when("alone").then(pl.lit("gross")).otherwise(pl.lit("net"))
+    return due.select("fund", "market", mode.alias("mode"), "settle_date", decimal("amount"))
+
+
+def _moves_on(today: Today) -> pl.Expr:
+    """The custodian takes Stock Connect's money a day early, and hands it over a day late."""
+    shift = today.world.standing.connect.shift
+    return (
+        pl.when(~IS_CONNECT)
+        .then("settle_date")
+        .when(pl.col("amount") < 0)
+        .then(shift(today.date, 1))
+        .otherwise(shift(today.date, 3))
+    )
