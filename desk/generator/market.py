@@ -21,7 +21,7 @@ from desk.generator.truth import Truth
 from desk.generator.units import decimal, lookup, stacked, totals, worth
 from desk.generator.world import World
 
-_ACCRUALS: Final = "^(commission|fees|repo:.*|interest)$"
+_ACCRUALS: Final = "^(commission|fees|repo:.*|manager)$"
 
 
 def generate(plan: Plan, folder: Path, faults: Mapping[str, int] | None = None) -> list[Truth]:
@@ -55,7 +55,7 @@ class Market:
         self._planter.deal(today)
         self._securities = today.securities
         obligations = book(today)
-        lines = bank.lines_of(today, self._books.settle(today.date))
+        today.settled = self._books.settle(today.date)
         right = manager.records(today, today.cleared)
         self._books.post(manager.commissions(right))
         for each in self.business:
@@ -64,7 +64,7 @@ class Market:
         write_shanghai(today)
         write_shenzhen(today)
         standing.write_prices(today.folder, today.date, today.securities)
-        self._write_statement(today, lines, asked)
+        self._write_statement(today, asked)
         self._planter.in_balances(today, asked)
         self._write_managers(today, today.folder, self._planter.in_trades(today, right, asked))
         for each in self.business:
@@ -101,8 +101,8 @@ class Market:
         securities = with_accrual(prices, day, world.trading.shift(day, 1))
         return Today(world, self._books, day, folder, securities)
 
-    def _write_statement(self, today: Today, lines: pl.DataFrame, asked: Mapping[str, int]) -> None:
-        lines = pl.concat([lines, self._planter.in_statement(today, asked)])
+    def _write_statement(self, today: Today, asked: Mapping[str, int]) -> None:
+        lines = pl.concat([bank.lines_of(today), self._planter.in_statement(today, asked)])
         slips = slips_on(self._planter.faults, "bank", today.date)
         both = pl.concat([self._books.balances.filter(account="bank"), slips])
         bank.write_statement(today, lines, both.group_by("fund").agg(bank=pl.col("amount").sum()))
@@ -135,6 +135,7 @@ class Market:
         return Truth(
             today.date,
             today.folder,
+            today.decisions,
             obligations,
             books.holdings,
             totals(cash, "fund", "account").select("fund", "account", balance=decimal("amount")),

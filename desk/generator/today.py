@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 import polars as pl
 
@@ -45,6 +45,15 @@ IS_CONNECT: Final = pl.col("market").str.starts_with("HK")
 SIGN: Final = pl.when(side="buy").then(1).otherwise(-1).cast(pl.Int64)
 
 
+class Decision(NamedTuple):
+    """For somebody other than whoever ingested the files to take, once they are in."""
+
+    command: tuple[str, ...]
+    """Arguments to `settle`."""
+    books: bool
+    """The books are not true until it is taken."""
+
+
 @dataclass
 class Today:
     world: World
@@ -53,6 +62,9 @@ class Today:
     folder: Path
     securities: pl.DataFrame
     """With today's prices."""
+    settled: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The dues that moved the bank, once the day is booked."""
+    decisions: list[Decision] = field(default_factory=list)
     _cleared: list[pl.DataFrame] = field(default_factory=list)
     _numbered: int = 0
 
@@ -74,6 +86,9 @@ class Today:
         rows = rows.with_columns(trade_id=pl.int_range(first, first + pl.len()))
         own = pl.col("trade_id")
         return rows.with_columns(order=own.min().over("order") if "order" in rows else own)
+
+    def decide(self, hour: str, *command: str, books: bool = True) -> None:
+        self.decisions.append(Decision((*command, "--at", f"{self.date} {hour}"), books))
 
     def clear(self, rows: pl.DataFrame) -> None:
         """Rows of CSDC's files."""

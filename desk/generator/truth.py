@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from desk.generator.faults.errors import Fault, Key
+from desk.generator.today import Decision
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Truth:
     date: date
     folder: Path
     """The day's files."""
+    decisions: Sequence[Decision]
     obligations: pl.DataFrame
     """fund, market, mode, settle_date, amount"""
     holdings: pl.DataFrame

@@ -1,6 +1,7 @@
 """What does not change: the funds, their habits, and what each invests in."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -62,7 +63,25 @@ class World:
         self.securities = pl.concat([self.securities, pl.DataFrame([*securities], SECURITY)])
 
     def of_presets(self, *presets: str) -> pl.DataFrame:
-        return self.funds.filter(pl.col("preset").is_in(presets))
+        """Those that do business: of any preset, if none is named."""
+        return self.funds.filter(
+            pl.col("preset").is_in(presets or [*STYLES]), pl.col("activity") > 0
+        )
+
+    def add_idle_fund(self, preset: str, cash: int) -> str:
+        """One that opens with cash alone, and does only what the caller has it do."""
+        fund = (
+            _funds(replace(self.plan, funds=self.funds.height + 1))
+            .tail(1)
+            .with_columns(
+                name=pl.lit(_name(preset, self.funds.height)),
+                preset=pl.lit(preset),
+                **dict.fromkeys(["activity", "fills"], pl.lit(0, pl.Int64)),
+                **dict.fromkeys(["size", "usual_cash"], pl.lit(cash, pl.Int64)),
+            )
+        )
+        self.funds = pl.concat([self.funds, fund])
+        return str(fund["fund"].item())
 
     def rate(self, rule: str, day: date) -> Decimal:
         value = self.standing.on(day).blocks(Rule)[rule].value
@@ -76,7 +95,7 @@ class World:
     @cached_property
     def stablemates(self) -> Mapping[int, Sequence[str]]:
         """Each manager's funds."""
-        return dict(self.funds.group_by("manager").agg("fund").iter_rows())
+        return dict(self.of_presets().group_by("manager").agg("fund").iter_rows())
 
     @cached_property
     def universe(self) -> pl.DataFrame:
@@ -87,18 +106,22 @@ class World:
             for (group,), rows in self.securities.partition_by("group", as_dict=True).items()
         }
         chosen = []
-        for preset, fills in self.funds.select("preset", "fills").rows():
+        for preset, fills in self.of_presets().select("preset", "fills").rows():
             breadth = min(max(fills // 5, 25), 300)
             picks = [
                 dice.permutation(groups[group])[: max(breadth * percent // 100, 1)]
                 for group, percent in STYLES[preset].invests.items()
             ]
             chosen.append(np.concatenate(picks).tolist())
-        return self.funds.select("fund", security=pl.Series(chosen)).explode("security")
+        return self.of_presets().select("fund", security=pl.Series(chosen)).explode("security")
 
 
 def securities_account(market: str) -> pl.Expr:
     return pl.lit("D890" if market.endswith("SH") else "0899") + pl.col("fund")
+
+
+def _name(preset: str, number: int) -> str:
+    return f"示例{STYLES[preset].label}基金{number + 1}号"
 
 
 def _funds(plan: Plan) -> pl.DataFrame:
@@ -112,7 +135,7 @@ def _funds(plan: Plan) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "fund": [f"{101 + n:06}" for n in range(plan.funds)],
-            "name": [f"示例{STYLES[p].label}基金{n + 1}号" for n, p in enumerate(presets)],
+            "name": [_name(preset, n) for n, preset in enumerate(presets)],
             "preset": presets,
             "activity": activity,
             "fills": fills,

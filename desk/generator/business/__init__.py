@@ -5,8 +5,10 @@ from typing import Final
 from desk.generator.business.base import Business
 from desk.generator.business.beijing import Beijing
 from desk.generator.business.connect import Connect
+from desk.generator.business.defaults import Defaults
 from desk.generator.business.entitlements import Entitlements
 from desk.generator.business.gross import Gross
+from desk.generator.business.instructions import Instructions
 from desk.generator.business.registrar import Registrar
 from desk.generator.business.repo import Repo
 from desk.generator.business.trades import Trades
@@ -21,6 +23,8 @@ BUSINESS: Final[dict[str, type[Business]]] = {
     "connect": Connect,
     "repo": Repo,
     "registrar": Registrar,
+    "instructions": Instructions,
+    "defaults": Defaults,
     "valuation": Valuation,
 }
 

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -19,6 +20,10 @@ class Business:
 
     def terms(self, fund: Mapping[str, Any]) -> Mapping[str, object]:
         """What it adds to a fund's terms."""
+        return {}
+
+    def rules(self) -> Mapping[str, Decimal]:
+        """Figures that settle does not ship, and a desk has to give."""
         return {}
 
     def open(self, books: Books, securities: pl.DataFrame) -> None:

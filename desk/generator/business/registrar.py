@@ -96,7 +96,7 @@ class Registrar(Business):
 
     def _confirmed(self, today: Today) -> Iterator[Flow]:
         dice, shift = today.dice("registrar"), self.world.trading.shift
-        for fund, preset, size in self.world.funds.select("fund", "preset", "size").rows():
+        for fund, preset, size in self.world.of_presets().select("fund", "preset", "size").rows():
             applied = shift(today.date, -3 if preset == "fund-of-funds" else -1)
             if applied < self.world.opened:
                 continue

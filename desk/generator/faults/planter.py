@@ -48,8 +48,8 @@ class Planter:
         added = [*self._catch_up(today), *self._book_early(today, asked.get("booked_early", 0))]
         if not added and not asked.keys() & MISTAKES.keys():
             return right
-        habits = today.world.funds.select("fund", "manager", "gives_fees")
-        lines, replaced = lookup(right, habits, "fund"), []
+        habits = today.world.of_presets().select("fund", "manager", "gives_fees")
+        lines, replaced = right.join(habits, on="fund", maintain_order="left"), []
         for kind in MISTAKES:
             for line, wrong in islice(self._mistakes(today, kind, lines), asked.get(kind, 0)):
                 replaced.append(line["trade_id"])
@@ -64,7 +64,7 @@ class Planter:
     def in_statement(self, today: Today, asked: Mapping[str, int]) -> pl.DataFrame:
         """Lines that only the bank knows of."""
         lines: list[tuple[str, int, str, str]] = []
-        funds = today.world.funds["fund"]
+        funds = today.world.of_presets()["fund"]
         for kind, (sign, most, memos) in BANK_ITEMS.items():
             dice = today.dice(kind)
             for _ in range(asked.get(kind, 0)):

@@ -10,9 +10,9 @@ from desk.generator.units import decimal, lookup, stacked, totals
 LINE: Final = {"fund": pl.String, "amount": pl.Int64, "memo": pl.String, "reference": pl.String}
 
 
-def lines_of(today: Today, settled: pl.DataFrame) -> pl.DataFrame:
+def lines_of(today: Today) -> pl.DataFrame:
     """A line for each kind of due, though some accounts show the day's markets in one."""
-    dues = lookup(settled, today.world.funds.select("fund", "one_line"), "fund")
+    dues = lookup(today.settled, today.world.funds.select("fund", "one_line"), "fund")
     together = pl.col("netted") & pl.col("one_line")
     dues = dues.with_columns(memo=pl.when(together).then(pl.lit("证券清算款")).otherwise("memo"))
     joined = totals(dues.filter(~pl.col("alone")), "fund", "memo")

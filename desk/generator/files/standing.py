@@ -33,6 +33,11 @@ def write_terms(folder: Path, world: World, business: Sequence[Business]) -> Non
             for key, value in each.terms(fund).items():
                 terms[key] = {**terms.get(key, {}), **value} if isinstance(value, dict) else value
         blocks.append("\n".join(["[[fund]]", *(f"{k} = {_toml(v)}" for k, v in terms.items())]))
+    blocks += [
+        f'[[rule]]\nname = "{name}"\nfrom = {world.opened}\nvalue = "{value}"'
+        for each in business
+        for name, value in each.rules().items()
+    ]
     (folder / "funds.toml").write_text("\n\n".join(blocks) + "\n", "utf-8")
 
 
