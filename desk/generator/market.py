@@ -64,8 +64,8 @@ class Market:
         write_shanghai(today)
         write_shenzhen(today)
         standing.write_prices(today.folder, today.date, today.securities)
-        self._write_statement(today, asked)
         self._planter.in_balances(today, asked)
+        self._write_statement(today)
         self._write_managers(today, today.folder, self._planter.in_trades(today, right, asked))
         for each in self.business:
             each.report(today)
@@ -101,8 +101,8 @@ class Market:
         securities = with_accrual(prices, day, world.trading.shift(day, 1))
         return Today(world, self._books, day, folder, securities)
 
-    def _write_statement(self, today: Today, asked: Mapping[str, int]) -> None:
-        lines = pl.concat([bank.lines_of(today), self._planter.in_statement(today, asked)])
+    def _write_statement(self, today: Today) -> None:
+        lines = self._planter.in_statement(today, bank.lines_of(today))
         slips = slips_on(self._planter.faults, "bank", today.date)
         both = pl.concat([self._books.balances.filter(account="bank"), slips])
         bank.write_statement(today, lines, both.group_by("fund").agg(bank=pl.col("amount").sum()))

@@ -1,6 +1,7 @@
 """What is true at the end of a day, in the columns of the reports that should say the same."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -31,25 +32,25 @@ class Truth:
     @property
     def breaks(self) -> frozenset[Key]:
         """What must be open tonight."""
-        own = (
-            fault.shows_at
-            for fault in self.faults
-            if fault.lasts or (fault.shows_at.area == "trades" and fault.day == self.date)
-        )
-        return self.differences | frozenset(own)
+        late = (f for f in self.faults if f.withholds and f.day == self.date)
+        items = [*(fault for fault in self.faults if fault.lasts), *late]
+        return self.differences | {fault.shows_at for fault in items}
 
     def not_found(self, reported: pl.DataFrame) -> frozenset[Key]:
         return self.breaks - frozenset(_keys(reported))
 
     def false_breaks(self, reported: pl.DataFrame) -> frozenset[Key]:
-        """A trade booked on the wrong day may stay open once both sides have it, or clear."""
-        allowed = (
-            key
-            for fault in self.faults
-            for key in (fault.shows_at, *fault.also_at)
-            if key.area == "trades"
-        )
-        return frozenset(_keys(reported)) - self.breaks - frozenset(allowed)
+        other_halves = {key for fault in self.faults for key in fault.also_at}
+        return frozenset(_keys(reported)) - self.breaks - other_halves
+
+    def diagnoses(self, reported: pl.DataFrame) -> Iterator[tuple[Fault, set[str]]]:
+        """Each fault that tonight's files are the first to make plain, and what it is called."""
+        called = defaultdict(set)
+        for key, diagnosis in zip(
+            _keys(reported), reported.get_column("diagnosis", default=[]), strict=True
+        ):
+            called[key].add(diagnosis)
+        return ((f, called[f.shows_at]) for f in self.faults if f.plain_on == self.date)
 
 
 def _keys(breaks: pl.DataFrame) -> Iterable[Key]:

@@ -1,6 +1,6 @@
 """What has been planted, and how far each party's balances are out because of it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Final, NamedTuple
@@ -37,6 +37,14 @@ class Slip(NamedTuple):
     until: date = date.max
 
 
+class Line(NamedTuple):
+    day: date
+    fund: str
+    amount: int
+    memo: str
+    reference: str | None = None
+
+
 @dataclass
 class Fault:
     kind: str
@@ -45,11 +53,16 @@ class Fault:
     shows_at: Key
     plain_on: date
     """The first day whose files tell it from other kinds. A late trade is at first a missed one."""
-    lasts: bool = True
-    """Its own break stays until somebody deals with it."""
+    lasts: bool = False
+    """It is an item, open until somebody deals with it. A balance is open while it differs."""
     also_at: list[Key] = field(default_factory=list)
     """Where its other half is, which may be reported apart or as one break with the first."""
-    trade_id: int | None = None
+    right: Record | None = None
+    wrong: Sequence[Record] = ()
+    """The manager's line as it should have been, and those that stand in its place."""
+    lines: list[Line] = field(default_factory=list)
+    withholds: str | None = None
+    """The lines that it adds to the bank's statements, and the memo of one that it leaves off."""
     slips: list[Slip] = field(default_factory=list)
 
     def records(self, record: Record, day: date, sign: int = 1) -> None:
