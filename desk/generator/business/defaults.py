@@ -79,11 +79,10 @@ class Defaults(Business):
         repaid = [(fund, "overdraft", principal), (fund, "manager", SELLING_COSTS + charges)]
         today.books.post(pl.DataFrame(repaid, BALANCE, orient="row"))
         _move(today, fund, None, proceeds - SELLING_COSTS - principal - charges, "处置余款")
-        which = ("--fund", fund, "--date", str(self._defaults[fund][0]))
-        today.decide("09:30", "default", "declare", f"{BOND}={COLLATERAL}", *which)
-        today.decide("09:45", "default", "transfer", *which)
+        today.decide("09:30", "default", "declare", fund, f"{BOND}={COLLATERAL}")
+        today.decide("09:45", "default", "transfer", fund)
         sale = ("--proceeds", _yuan(proceeds), "--costs", _yuan(SELLING_COSTS))
-        today.decide("14:00", "default", "dispose", *sale, *which)
+        today.decide("14:00", "default", "dispose", fund, *sale)
 
     def _owed(self, today: Today, fund: str) -> tuple[int, int]:
         """The principal, and the penalty and interest of each night since."""
