@@ -23,6 +23,8 @@ class Books:
     def __init__(self) -> None:
         self.holdings = pl.DataFrame(schema=HOLDING)
         """By trade date."""
+        self.apart = pl.DataFrame(schema=HOLDING)
+        """The part of them that CSDC's balances leave out: pledged, or not yet registered."""
         self.balances = pl.DataFrame(schema=BALANCE)
         """The bank, and whatever else has no day on which it falls due."""
         self.dues = pl.DataFrame(schema=DUE)
@@ -34,10 +36,18 @@ class Books:
         both = stacked([self.holdings, changes], HOLDING)
         self.holdings = totals(both, "fund", "security", of="quantity")
 
+    def set_apart(self, changes: pl.DataFrame) -> None:
+        self.apart = stacked([self.apart, changes], HOLDING)
+
     def post(self, changes: pl.DataFrame) -> None:
         both = stacked([self.balances, changes], BALANCE)
         key = ["fund", "account"]
         self.balances = both.group_by(key).agg(pl.col("amount").sum()).sort(key)
+
+    def accrue(self, account: str, totals_so_far: pl.DataFrame) -> None:
+        """In place of what the account had."""
+        self.balances = self.balances.filter(pl.col("account") != account)
+        self.post(totals_so_far.with_columns(account=pl.lit(account)))
 
     def owe(self, dues: pl.DataFrame) -> None:
         self.dues = stacked([self.dues, dues], DUE).filter(pl.col("amount") != 0)

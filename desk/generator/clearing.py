@@ -7,6 +7,8 @@ import polars as pl
 from desk.generator.books import UNDELIVERED
 from desk.generator.today import IS_BOOKED, IS_CONNECT, Today
 from desk.generator.units import decimal, stacked, totals
+from settlement.domain.clock import days
+from settlement.domain.terms.connect import SharedHolidays
 
 _MEMOS: Final = {
     "SH": "上海清算款",
@@ -44,10 +46,20 @@ def book(today: Today) -> pl.DataFrame:
 def _moves_on(today: Today) -> pl.Expr:
     """The custodian takes Stock Connect's money a day early, and hands it over a day late."""
     shift = today.world.standing.connect.shift
+    debited = today.date if _before_a_holiday(today) else shift(today.date, 1)
     return (
         pl.when(~IS_CONNECT)
         .then("settle_date")
         .when(pl.col("amount") < 0)
-        .then(shift(today.date, 1))
+        .then(debited)
         .otherwise(shift(today.date, 3))
     )
+
+
+def _before_a_holiday(today: Today) -> bool:
+    """Before today's trades settle, the mainland has a holiday that Hong Kong has not."""
+    standing = today.world.standing
+    shared = {day for year in standing.on().blocks(SharedHolidays).values() for day in year.days}
+    until = standing.connect.shift(today.date, 2)
+    weekdays = (day for day in days(today.date, until) if day.weekday() < 5)
+    return any(not standing.trading.is_open(day) and day not in shared for day in weekdays)

@@ -21,7 +21,7 @@ from desk.generator.truth import Truth
 from desk.generator.units import decimal, lookup, stacked, totals, worth
 from desk.generator.world import World
 
-_ACCRUALS: Final = "^(commission|fees|repo:.*|manager)$"
+_ACCRUALS: Final = "^(commission|fees|(repo|interest):.*|manager)$"
 
 
 def generate(plan: Plan, folder: Path, faults: Mapping[str, int] | None = None) -> list[Truth]:

@@ -73,10 +73,11 @@ def listed(dice: Dice, count: int, first: date, last: date) -> Iterator[Listing]
 
 
 def drifted(securities: pl.DataFrame, dice: Dice) -> pl.DataFrame:
-    """A day later. A share moves by up to 2%, and a bond by up to 0.02%."""
+    """A day later. A share moves by up to 2%, and a bond by up to 0.02%. A new issue stays."""
     move = pl.Series(dice.integers(-200, 201, securities.height))
     scale = pl.when(IS_BOND).then(1_000_000).otherwise(10_000).cast(pl.Int64)
-    return securities.with_columns(close=on_tick(share_of(pl.col("close"), scale + move, scale)))
+    moved = on_tick(share_of(pl.col("close"), scale + move, scale))
+    return securities.with_columns(close=pl.when(group="new").then("close").otherwise(moved))
 
 
 def on_tick(price: pl.Expr) -> pl.Expr:

@@ -11,7 +11,7 @@ import polars as pl
 from desk.generator.books import Books
 from desk.generator.plan import Dice
 from desk.generator.securities import IS_BOND
-from desk.generator.units import lookup, stacked
+from desk.generator.units import lookup, stacked, totals
 from desk.generator.world import World
 
 FEES: Final = ("stamp_duty", "handling_fee", "transfer_fee", "supervision_fee")
@@ -20,8 +20,11 @@ CLEARED: Final = {
     "fund": pl.String,
     "market": pl.String,
     "security": pl.String,
+    "dealt_as": pl.String,  # an allotment's own code
     "business": pl.String,
-    "stage": pl.String,  # `cleared`, or for gross business `notice`, then `result` or `failed`
+    # `cleared`; for gross business `notice`, then `result` or `failed`; `moved` if it only passes
+    # into or out of CSDC's balances.
+    "stage": pl.String,
     "is_bond": pl.Boolean,
     "side": pl.String,
     "traded": pl.Int64,  # unsigned: the size of the trade, or of the holding that earned
@@ -99,5 +102,10 @@ class Today:
         return pl.concat([pl.DataFrame(schema=CLEARED), *self._cleared], rechunk=False)
 
     def held_in(self, market: str) -> pl.DataFrame:
+        """As CSDC's balances have it."""
         kinds = self.securities.select("security", "market", is_bond=IS_BOND)
-        return lookup(self.books.holdings, kinds, "security").filter(market=market)
+        held = self.books.holdings
+        if self.books.apart.height:
+            less = self.books.apart.with_columns(-pl.col("quantity"))
+            held = totals(pl.concat([held, less]), "fund", "security", of="quantity")
+        return lookup(held, kinds, "security").filter(market=market)

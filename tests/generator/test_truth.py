@@ -11,7 +11,7 @@ from tests.generator.checking import assert_books_are_true
 @pytest.mark.parametrize("seed", [1])
 def test_nets_holdings_and_cash_are_the_generators(settle, tmp_path, seed):
     truths = generate(
-        Plan(days=5, seed=seed, business=EVERYTHING - {"connect"}), tmp_path / "files"
+        Plan(days=6, seed=seed, business=EVERYTHING), tmp_path / "files"
     )
     assert "Warning" not in settle("ingest", "files").said
     for truth in truths:

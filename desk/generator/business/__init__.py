@@ -7,8 +7,10 @@ from desk.generator.business.beijing import Beijing
 from desk.generator.business.connect import Connect
 from desk.generator.business.defaults import Defaults
 from desk.generator.business.entitlements import Entitlements
+from desk.generator.business.etf import Etf
 from desk.generator.business.gross import Gross
 from desk.generator.business.instructions import Instructions
+from desk.generator.business.ipo import Ipo
 from desk.generator.business.registrar import Registrar
 from desk.generator.business.repo import Repo
 from desk.generator.business.trades import Trades
@@ -19,6 +21,8 @@ BUSINESS: Final[dict[str, type[Business]]] = {
     "entitlements": Entitlements,
     "trades": Trades,
     "gross": Gross,
+    "ipo": Ipo,
+    "etf": Etf,
     "beijing": Beijing,
     "connect": Connect,
     "repo": Repo,

@@ -45,10 +45,9 @@ class Repo(Business):
         due = pl.col("other_date") <= today.date
         ending, self._open = self._open.filter(due), pl.concat([self._open.filter(~due), started])
         nights = (today.next - pl.col("settle_date")).dt.total_days()
-        interest = share_of(pl.col("traded") * YUAN, pl.col("price") * nights, 365 * 100 * POINT)
         ended = ending.with_columns(
             business=pl.lit("repo_maturity"),
-            amount=-pl.col("amount") - SIGN * interest,
+            amount=-pl.col("amount") + _interest(nights),
             full_price=PAR + share_of(pl.col("price"), nights, 365),
             settle_date=today.next,
         )
@@ -56,6 +55,9 @@ class Repo(Business):
         today.clear(legs)
         owed = pl.concat([started.with_columns(-pl.col("amount")), ending])
         today.books.post(owed.with_columns(account="repo:" + pl.col("market")))
+        # Interest accrues for each night from the first settlement, tonight's included.
+        so_far = (today.date - pl.col("settle_date")).dt.total_days().clip(lower_bound=-1) + 1
+        today.books.accrue("interest:repo", self._open.with_columns(amount=_interest(so_far)))
 
     def report(self, today: Today) -> None:
         account: Values = {"SCDM": "01", "ZQZH": securities_account("SH"), "ZQDM": shanghai.CODE}
@@ -104,3 +106,8 @@ class Repo(Business):
             **dict.fromkeys(["quantity", "stamp_duty", "handling_fee"], 0),
             **dict.fromkeys(["transfer_fee", "supervision_fee"], 0),
         }
+
+
+def _interest(nights: pl.Expr) -> pl.Expr:
+    """Positive for the lender."""
+    return -SIGN * share_of(pl.col("traded") * YUAN, pl.col("price") * nights, 365 * 100 * POINT)

@@ -23,6 +23,10 @@ CODES: Final = pl.DataFrame(
         ("private", "605", "011", "00A", None, "非担保交易清算"),
         ("repo_start", "023", "02A", "00A", None, "质押式回购初始交易"),
         ("repo_maturity", "024", "22A", "00A", None, "质押式回购购回"),
+        ("ipo", "035", "73A", "00T", None, "新股中签认购"),
+        ("etf_units", "120", "060", "00A", None, "ETF申赎份额"),
+        ("etf_basket", "121", "060", "00A", None, "ETF申赎成份股"),
+        ("etf_cash", "122", "060", "00A", None, "ETF申赎现金"),
         ("dividend", "351", "230", "00K", "HL", "红利清算"),
         ("redemption", "352", "408", "00K", "DF", "债券兑付资金划付"),
         ("coupon", "353", "409", "00K", "DX", "债券兑息资金划付"),
@@ -30,7 +34,6 @@ CODES: Final = pl.DataFrame(
     ["kind", "code", "flag", "transfer", "entitlement", "note"],
     orient="row",
 )
-_DEALT: Final = ["trade"]
 _MOVEMENT: Final = {
     **dict.fromkeys(["fund", "security", "transfer", "entitlement"], pl.String),
     "is_bond": pl.Boolean,
@@ -78,16 +81,17 @@ def write_shanghai(today: Today) -> None:
         .otherwise(pl.lit("share"))
     )
     rows = lookup(today.cleared.filter(market="SH").with_columns(kind=kind), CODES, "kind")
-    # Bonus shares move no money, and show only among the movements.
+    # What moves no money, such as bonus shares, shows only among the movements.
     cleared = rows.filter(pl.col("code").is_not_null())
     values = _clearing(today)
     for batch, stages in BATCHES.items():
         in_batch = cleared.filter(pl.col("stage").is_in(stages))
         write(today, f"jsmx{batch}_js001", "jsmx", in_batch, values)
     _summary(today, cleared.filter(IS_BOOKED))
-    _movements(today, rows.filter(IS_BOOKED))
+    moved = (IS_BOOKED & pl.col("dealt_as").is_null()) | (pl.col("stage") == "moved")
+    _movements(today, rows.filter(moved))
     _holdings(today)
-    _exchange_trades(today, rows.filter(pl.col("business").is_in(_DEALT), stage="cleared"))
+    _exchange_trades(today, rows.filter(business="trade", stage="cleared"))
 
 
 def _clearing(today: Today) -> Values:
@@ -111,7 +115,8 @@ def _clearing(today: Today) -> Values:
         **dict.fromkeys(["XWH1", "XWH2"], SEAT),
         **dict.fromkeys(["XWHY", "JSHY", "TGHY"], PARTICIPANT),
         **{name: _HOLDING[name] for name in ("ZQZH", "ZQLB", "LTLX", "GPNF")},
-        "ZQDM1": CODE,
+        "ZQDM1": pl.coalesce("dealt_as", CODE),
+        "ZQDM2": pl.when(pl.col("dealt_as").is_not_null()).then(CODE),
         "QYLB": pl.col("entitlement"),
         "MMBZ": SIDE,
         "SL": pl.when(failed | IS_REPO).then(0).otherwise(size),
@@ -156,7 +161,8 @@ def _summary(today: Today, rows: pl.DataFrame) -> None:
 def _movements(today: Today, rows: pl.DataFrame) -> None:
     """An entitlement is registered and paid on one day. A redeemed bond leaves as it registers."""
     transfer = pl.col("business").replace_strict(
-        {"bonus": "00G", "redemption": "00J"}, default=pl.col("transfer")
+        {"bonus": "00G", "listing": "00G", "pledge": "00M", "redemption": "00J"},
+        default=pl.col("transfer"),
     )
     changes = totals(
         rows.with_columns(transfer=transfer),
