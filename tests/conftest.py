@@ -23,3 +23,12 @@ def shared():
     if not (SHARED / "samples").is_dir():
         pytest.skip("the public samples are not beside this checkout")
     return SHARED
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="months of simulation, and 200 kills")
+
+
+@pytest.fixture(scope="session")
+def long(request):
+    return request.config.getoption("--long")

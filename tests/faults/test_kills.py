@@ -1,0 +1,132 @@
+"""The process is killed at a random point of an ingest, a close or a restore."""
+
+import multiprocessing
+import random
+import shutil
+import time
+from contextlib import contextmanager
+from decimal import Decimal
+from uuid import uuid4
+
+import psycopg
+import pytest
+
+import settle
+from settlement.store.store import Store
+from settlement.store.transfer import transfer
+from tests.faults.model import OPENED, Trade, next_trading_day
+from tests.faults.simulator import clearing_file, set_up
+
+FILES, ROWS = 4, 300
+FIRST = next_trading_day(OPENED)
+EACH_DAY = -ROWS * Decimal("1000.05")
+
+# Children are forked from a server that has done the imports, and has never used Polars' threads.
+processes = multiprocessing.get_context("forkserver")
+processes.set_forkserver_preload([__name__])
+
+
+def ingest(location, folder, told):
+    with settle.open(location, create=True) as desk:
+        for path in [folder / "funds.toml", folder / "opening.csv", *sorted(folder.glob("jsmx*"))]:
+            assert not desk.ingest(path).refused
+            told(path.name)
+
+
+def close(location, _, told):
+    with settle.open(location) as desk:
+        desk.close_day(FIRST, reason="no other source")
+        told("closed")
+
+
+def restore(location, folder, told):
+    with Store.open(folder / "backup.db") as backup:
+        transfer(backup, location)
+        told("restored")
+
+
+def child(work, location, folder, pipe):
+    pipe.send("started")
+    work(location, folder, pipe.send)
+
+
+def killed(work, location, folder, after):
+    """What it had acknowledged, and how long it ran."""
+    ours, theirs = processes.Pipe(duplex=False)
+    process = processes.Process(target=child, args=(work, location, folder, theirs))
+    process.start()
+    theirs.close()
+    ours.recv()
+    began = time.monotonic()
+    process.join(after)
+    process.kill()
+    process.join()
+    assert process.exitcode in (0, -9)
+    ran, acknowledged = time.monotonic() - began, []
+    with pytest.raises(EOFError):
+        while True:
+            acknowledged.append(ours.recv())
+    return acknowledged, ran
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("kills")
+    trades = [
+        Trade(n, "000101", "600000", 100, Decimal(1000), Decimal("0.05")) for n in range(ROWS)
+    ]
+    day = OPENED
+    for _ in range(FILES):
+        day = next_trading_day(day)
+        name, content = clearing_file(day, trades)
+        (folder / name).write_bytes(content)
+    with settle.open(folder / "backup.db", create=True) as desk:
+        set_up(desk, folder)
+        desk.ingest(*folder.glob("jsmx*"))
+    return folder
+
+
+@contextmanager
+def emptied(location, folder):
+    if not location.startswith("postgresql"):
+        place = folder / uuid4().hex
+        place.mkdir()
+        yield str(place / "settle.db")
+        shutil.rmtree(place)
+        return
+    yield location
+    with psycopg.connect(location) as admin:
+        admin.execute("DROP SCHEMA IF EXISTS public, reports CASCADE; CREATE SCHEMA public")
+
+
+def survey(location):
+    """The stored files and seals. Each must be whole."""
+    try:
+        desk = settle.open(location)
+    except settle.Refused:  # it was killed before there was a store
+        return []
+    with desk:
+        assert desk.verify().findings == ()
+        log = desk.log()
+        nets = desk.sql("select sum(net) from facts.clearing group by day").rows.to_series()
+    assert nets.to_list() == [EACH_DAY] * log["what"].str.contains("jsmx").sum()
+    return log["what"].to_list()
+
+
+@pytest.mark.parametrize("work", [ingest, close, restore])
+def test_nothing_is_lost_or_half_stored(work, store_location, folder, long):
+    chance, whole = random.Random(work.__name__), None
+    # The first run is left to finish, and so says how long a run is. 3 x 67 kills on each database.
+    for _ in range(68 if long else 2):
+        with emptied(store_location, folder) as location:
+            if work is close:
+                restore(location, folder, str)
+            acknowledged, ran = killed(work, location, folder, whole and chance.uniform(0, whole))
+            whole = whole or ran
+            stored = " ".join(survey(location))
+            marks = {"closed": f"{FIRST}: incomplete", "restored": "jsmx02_js001.224"}
+            assert all(marks.get(each, each) in stored for each in acknowledged)
+
+            work(location, folder, str)
+            # The shipped terms, the desk's, the opening balances, the files, and any seal.
+            assert len(survey(location)) == 3 + FILES + (work is close)
