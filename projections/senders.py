@@ -18,7 +18,7 @@ CSDC_FILES: Final = {
     "SZ": {"clearing": "sjsmx1", "holdings": "sjsdz"},
     "BJ": {"clearing": "bjsmx", "holdings": "bjsdz"},
     "HK-SH": {"clearing": "hk_jsmx", "holdings": "hk_zqye"},
-    "HK-SZ": {"clearing": "szhk_sjsmx", "holdings": "szhk_sjsdz"},
+    "HK-SZ": {"clearing": "szhk_sjsmx1", "holdings": "szhk_sjsdz"},
 }
 """What every evening needs from each market."""
 
