@@ -65,7 +65,9 @@ def usable_prices(day: Day, price: pl.Expr) -> pl.DataFrame:
     # Of a close and a valuation from different days, only the later counts.
     newest = pl.max_horizontal("close_date", "valuation_date")
     latest = (pl.when(pl.col(f"{k}_date") == newest).then(k) for k in ("close", "valuation"))
-    known = prices(day).filter(~pl.col("stale")).with_columns(latest).select("security", price=price)
+    known = (
+        prices(day).filter(~pl.col("stale")).with_columns(latest).select("security", price=price)
+    )
     return known.filter(pl.col("price") > 0)
 
 

@@ -7,13 +7,14 @@ from decimal import Decimal
 from itertools import combinations
 from typing import Final
 
+from projections.ledger.debits import GUARANTEED
 from projections.reconciliation.bank.line import Unmatched
 
 Match = tuple[str, list[Unmatched]]
 By = Callable[[Unmatched], Hashable]
 
-_SETTLEMENT: Final = ("net", "advance")
-"""The day's nets, and what the custodian advanced towards them."""
+_SETTLEMENT: Final = (*GUARANTEED, "advance", "advance_repaid", "default_charges", "withheld")
+"""The day's nets, and what the custodian advanced, took back or withheld over them."""
 _MOST_MARKETS: Final = 8
 
 
