@@ -80,6 +80,7 @@ def _dues(day: Day) -> list[tuple[str, str, datetime, Decimal, bool]]:
     """Today's. What the custodian credits from CSDC is certain, and other receipts are not."""
     guaranteed = pl.col("kind").is_in(GUARANTEED) & pl.col("item").is_null()
     payable = (pl.col("kind") == REGISTRAR) | pl.col("item").is_not_null()
+    from_csdc = is_under("clearing", "reserve", "margin") & pl.col("market").ne_missing("IB")
     return (
         all_dues(day)
         .filter(pl.col("moves_at").dt.date() == day.date, through=BANK, currency=YUAN)
@@ -87,7 +88,7 @@ def _dues(day: Day) -> list[tuple[str, str, datetime, Decimal, bool]]:
         .agg(
             pl.col("kind").min(),
             pl.col("amount").sum(),
-            certain=is_under("clearing", "reserve", "margin").all(),
+            certain=from_csdc.all(),
             payable=payable.all(),
         )
         .filter((pl.col("amount") > 0) | ((pl.col("amount") < 0) & ~pl.col("payable")))

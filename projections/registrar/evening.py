@@ -55,7 +55,7 @@ def confirmations_in_no_books(day: Day) -> pl.DataFrame:
             diagnosis=either("unknown_fund", "not_booked"),
             book=money.lit(0),
             advice=either(
-                "The registrar confirmed business for a fund code that no fund's share_classes has.",
+                "The registrar confirmed business for a fund code that the terms lack.",
                 "The registrar confirmed business that is not understood. See the confirmations.",
             ),
             advice_zh=either(

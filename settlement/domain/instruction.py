@@ -42,7 +42,7 @@ REASONS: Final = {
     "after_cut_off": ("it came, or its cash did, after the cut-off", "晚于指令截止时间"),
     "under_two_working_hours": ("it leaves less than the agreed notice", "预留时间不足"),
     "lapsed": ("it was not executed in the days after its pay date", "逾期未执行"),
-    "settlement_failed": ("the item that it pays has failed at CSDC", "对应交收已失败"),
+    "settlement_failed": ("the item that it pays failed or was cancelled", "对应交收失败或已取消"),
     "nothing_due": ("the books have no such amount to pay", "账上无对应应付款"),
     "over_amount_due": ("it is for more than is left to pay", "超过应付金额"),
     "on_hold": ("the custodian has put it on hold", "托管人暂缓执行"),

@@ -67,6 +67,8 @@ def as_break(day: Day, item: Unmatched) -> Break:
     cause = "amount" if book and bank else "missing_at_bank" if book else "missing_in_book"
     dated = min(line.dated for line in (book, bank) if line)
     window = cause != "amount" and not item.by_hand and matching(day, item.fund).cash_window
+    if book and not (bank or item.by_hand) and book.kind == "registrar" and book.amount > 0:
+        window = max(window, int(day.figure("registrar_late_days")))
     return Break(
         item.id,
         item.fund,
