@@ -1,7 +1,8 @@
 """The evening's answer as data: for the terminal, the workbook, the pages and the close."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -26,6 +27,7 @@ class Evening:
     status: pl.DataFrame
     """The `status` report."""
     warnings: Sequence[str]
+    _reports: dict[str, pl.DataFrame] = field(default_factory=dict, repr=False)
 
     @property
     def date(self) -> date:
@@ -96,7 +98,19 @@ class Evening:
         return self.rows("funding").filter(short, pl.col("fund") != UNASSIGNED)
 
     def rows(self, report: str) -> pl.DataFrame:
-        return of_funds(report_named(report).rows(self.day), self.funds)
+        if report not in self._reports:
+            self._reports[report] = report_named(report).rows(self.day)
+        return of_funds(self._reports[report], self.funds)
+
+    def by_manager(self) -> Iterator[tuple[str, "Evening"]]:
+        """Each manager's funds alone. One whose terms name no manager goes by its own code."""
+        managed: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for code, fund in self.day.terms.funds.items():
+            if code in self.by_fund:
+                manager = fund.identity.manager
+                managed[(manager, "") if manager else (code, code)].append(code)
+        for (name, _), funds in sorted(managed.items()):
+            yield name, replace(self, funds=funds, status=of_funds(self.status, funds), warnings=())
 
 
 def evening(books: Books, day: date, funds: Sequence[str] | None = None) -> Evening:

@@ -20,4 +20,5 @@ class Settings(BaseSettings):
 
     store: str = "settle.db"
     user: str = Field(default_factory=_login_name)
+    webhook: str | None = None
     cache: Path = Field(default_factory=lambda: user_cache_path("settle"))

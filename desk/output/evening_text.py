@@ -11,12 +11,14 @@ from rich.cells import cell_len
 from desk.evening import Evening
 from desk.output.cells import Language, in_language
 from desk.output.text import as_table
-from desk.output.words import either, word, worded
+from desk.output.words import LABELS, either, word, worded
 from projections.expected import AREAS
+from projections.funding import verdict
 from projections.reconciliation.advice import advice, figure
 from projections.reconciliation.life import EXCUSED, Case
 from projections.reconciliation.status import STATUSES
 from projections.report import report_named
+from settlement.domain.money import ZERO
 
 Tone = Literal["green", "yellow", "red"]
 Line = tuple[str, Tone | None]
@@ -25,13 +27,7 @@ MOST_LISTED: Final = 20
 """Funds, files or causes. The workbook and the reports have them all."""
 
 _TONES: Final[dict[str, Tone]] = {"agreed": "green", "timing": "yellow"}
-_LABELS: Final = {
-    "name": "名称",
-    "trades": "交易",
-    "securities": "证券",
-    "cash": "资金",
-    "funds": "基金",
-}
+_FUNDING_TONES: Final[dict[str, Tone]] = {"fine": "green", "unknown": "yellow", "short": "red"}
 
 
 def evening_lines(evening: Evening, language: Language) -> Iterator[Line]:
@@ -45,13 +41,13 @@ def evening_lines(evening: Evening, language: Language) -> Iterator[Line]:
 def verdict_line(evening: Evening, language: Language) -> str:
     say, counts = partial(either, language), evening.fund_counts
     funds = sum(counts.values())
-    verdict = word(evening.verdict, language).upper()
+    answer = word(evening.verdict, language).upper()
     if not funds:
         why = say(
             "no fund's books are open on this day. Ingest its terms and opening balances.",
             "当日没有已建账的基金。请导入基金条款和期初余额。",
         )
-        return f"{evening.date}  {verdict}: {why}"
+        return f"{evening.date}  {answer}: {why}"
     of = say(f"{funds:,} fund{'s' * (funds != 1)}", f"共 {funds:,} 只基金")
     phrases = {"breaks": "with breaks", "timing": "with timing items only"}
     parts = [
@@ -61,7 +57,7 @@ def verdict_line(evening: Evening, language: Language) -> str:
     ]
     if evening.by_fund.get("custodian", "agreed") != "agreed":
         parts.append(say("and the custodian's own rows need a look", "托管人自身另有待查事项"))
-    return f"{evening.date}  {verdict}  {of}" + say(": ", "：") + say(", ", "，").join(parts)
+    return f"{evening.date}  {answer}  {of}" + say(": ", "：") + say(", ", "，").join(parts)
 
 
 def fund_table(evening: Evening) -> pl.DataFrame:
@@ -122,7 +118,7 @@ def _breaks(evening: Evening, language: Language) -> Iterator[Line]:
         cause = next((name for name in case.found.causes if name in listed), None)
         (linked[cause] if cause else causes).append(case)
     if len(causes) > MOST_LISTED:
-        causes.sort(key=lambda case: (case.state in EXCUSED, -abs(case.found.amount or 0)))
+        causes.sort(key=lambda case: (case.state in EXCUSED, -abs(case.found.amount or ZERO)))
     if causes:
         yield from _cases(
             [(c, linked[c.found.id]) for c in causes[:MOST_LISTED]], evening, language
@@ -151,7 +147,7 @@ def _cases(
     yield from map(line, (heading, ["─" * width for width in widths]))
     for (cause, _), group in zip(groups, rows, strict=True):
         yield from map(line, group)
-        yield f"{' ' * widths[0]}  → {either(language, *advice(cause.found))}", None
+        yield f"{' ' * widths[0]}  → {either(language, *advice(cause))}", None
 
 
 def _cells(evening: Evening, case: Case, mark: str, language: Language) -> list[str]:
@@ -179,27 +175,23 @@ def _notes(evening: Evening, language: Language) -> Iterator[Line]:
         yield from _table(evening, shown, "review", language)
 
 
+def funding_lines(evening: Evening, language: Language) -> Iterator[Line]:
+    if any(evening.fund_counts.values()):
+        for finding in verdict.of_funds(evening.rows("funding")):
+            text = either(language, f"Funding: {finding.text}", f"头寸：{finding.text_zh}")
+            yield text, _FUNDING_TONES[finding.level]
+
+
 def _shortfalls(evening: Evening, language: Language) -> Iterator[Line]:
-    say, rows = partial(either, language), evening.shortfalls
-    if not any(evening.fund_counts.values()):
-        return
-    if rows.is_empty():
-        yield say("Next settlement day: no fund is short.", "下一交收日：各基金头寸充足。"), "green"
-        return
-    unknown = rows["shortfall"].null_count()
-    parts = [
-        (rows.height - unknown, say("{:,} short", "{:,} 只头寸不足")),
-        (unknown, say("{:,} not known to be funded", "{:,} 只无法确定")),
-    ]
-    summary = say(", ", "，").join(words.format(count) for count, words in parts if count)
-    yield say("Next settlement day: ", "下一交收日：") + summary, "red"
-    table = rows.select("fund", "deadline", "payable", "available", "shortfall")
-    if table.height > unknown:
-        yield from _table(evening, table.drop_nulls("shortfall"), "funding", language)
+    yield from funding_lines(evening, language)
+    short = evening.shortfalls.drop_nulls("shortfall")
+    if short.height > 1:
+        table = short.select("fund", "deadline", "payable", "available", "shortfall")
+        yield from _table(evening, table, "funding", language)
 
 
 def _table(evening: Evening, rows: pl.DataFrame, report: str, language: Language) -> Iterator[Line]:
-    labels = {**report_named(report).columns, **_LABELS}
+    labels = {**report_named(report).columns, **LABELS}
     for text in as_table(worded(rows.head(MOST_LISTED), language), labels, language):
         yield text, None
     yield from _more(evening, rows.height, report, language)

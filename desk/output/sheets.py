@@ -44,16 +44,16 @@ def write_rows(
     sample = [names, *for_people(rows.head(500))]
     heading = {"bold": True, "bg_color": "#E8ECF1", "bottom": 1}
     for x, column in enumerate(rows.iter_columns()):
-        style = book.add_format({"num_format": _number_format(column.dtype)})
+        style = book.add_format({"num_format": number_format(column.dtype)})
         sheet.set_column(x, x, min(70, 4 + max(cell_len(line[x]) for line in sample)))
         sheet.write_string(0, x, names[x], book.add_format(heading))
         for y, value in enumerate(column, 1):
-            _write(sheet, y, x, value, style)
+            write_cell(sheet, y, x, value, style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, rows.height, max(0, rows.width - 1))
 
 
-def _write(sheet: Any, y: int, x: int, value: object, style: Any) -> None:
+def write_cell(sheet: Any, y: int, x: int, value: object, style: Any) -> None:
     match value:
         case None:
             pass
@@ -70,7 +70,7 @@ def _write(sheet: Any, y: int, x: int, value: object, style: Any) -> None:
             sheet.write_string(y, x, str(value), style)
 
 
-def _number_format(dtype: pl.DataType) -> str:
+def number_format(dtype: pl.DataType) -> str:
     if isinstance(dtype, pl.Decimal):
         return "#,##0.00" + "#" * max(0, dtype.scale - 2)
     if isinstance(dtype, pl.Datetime):

@@ -86,6 +86,15 @@ _CHINESE: Final = {
     "unknown_code": "未知业务代码",
     "does_not_add_up": "金额勾稽不符",
 }
+LABELS: Final = {
+    **{key: _CHINESE[key] for key in ("trades", "securities", "cash")},
+    **{key: _CHINESE[key] for key in ("agreed", "timing", "breaks", "incomplete")},
+    "fund": "基金",
+    "funds": "基金",
+    "name": "名称",
+}
+"""Of the columns that no report has."""
+
 _WORDED: Final = (
     *("status", "state", "area", "cause", "diagnosis", "odd_one", "to", "step", "rule", "party"),
     *("trades", "securities", "cash", "finding"),

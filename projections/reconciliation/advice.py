@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Final
 
 from projections.reconciliation.breaks import Break
+from projections.reconciliation.life import Case
 
 _OF_ITEMS: Final = {
     "missed": (
@@ -59,8 +60,8 @@ _OF_ITEMS: Final = {
         "交易费用相差 {gap}，管理人应以中国结算为准。",
     ),
     "booked_late": (
-        "The manager dated this trade {about}, which is late. It should correct the date.",
-        "管理人迟至 {about} 记账，应更正成交日期。",
+        "The manager booked this trade of {dated} late, on {about}, and should correct the date.",
+        "{dated} 的成交，管理人迟至 {about} 记账，应更正日期。",
     ),
     "booked_early": (
         "CSDC has this trade on {about}. The manager booked it early, and should correct the date.",
@@ -165,6 +166,10 @@ _UNEXPLAINED: Final = {
     ),
 }
 _LINKED: Final = ("It clears with {causes}.", "随 {causes} 一并消除。")
+_SUGGESTED: Final = (
+    "These add up. If they are one payment, the custodian should match them: {group}",
+    "以下各项金额相符。如属同一笔收付，托管人应手工匹配：{group}",
+)
 _WHOSE: Final = {
     "manager": ("the manager's", "管理人"),
     "external": ("the outside", "外部"),
@@ -190,10 +195,14 @@ class _Words:
             return figure(found, abs(rests[0]) if rests else max(known) - min(known))
         whose, whose_zh = _WHOSE[found.odd_one]
         words = {"about": found.about or "-", "by": found.clear_by, "whose": whose}
-        return {**words, "whose_zh": whose_zh}[name]
+        return {**words, "whose_zh": whose_zh, "dated": found.first_seen}[name]
 
 
-def advice(found: Break) -> tuple[str, str]:
+def advice(case: Case) -> tuple[str, str]:
+    found = case.found
+    if case.adds_up_with:
+        group = " ".join(case.adds_up_with)
+        return _SUGGESTED[0].format(group=group), _SUGGESTED[1].format(group=group)
     if found.causes:
         causes = ", ".join(found.causes[:3]) + (" …" if len(found.causes) > 3 else "")
         return _LINKED[0].format(causes=causes), _LINKED[1].format(causes=causes)

@@ -8,6 +8,7 @@ from typing import Final
 from projections.day import Day
 from projections.expected import AREAS
 from projections.projection import derived
+from projections.reconciliation.bank.suggestions import suggestions
 from projections.reconciliation.breaks import Break
 from projections.reconciliation.open_breaks import open_breaks
 from settlement.domain.decisions.break_handling import Handling
@@ -25,6 +26,8 @@ class Case:
     """`open`, `timing`, `proposed`, `accepted` or `reopened`."""
     clear_by: date | None
     owner: str | None = None
+    adds_up_with: tuple[str, ...] = ()
+    """A match that sums alone suggest, this break included."""
 
 
 @derived
@@ -41,6 +44,8 @@ def cases(day: Day) -> list[Case]:
     """By fund and area, each cause followed by the differences that hang under it."""
     decided = histories(day)
     by_id = {each.id: _case(day, each, decided.get(each.id)) for each in open_breaks(day).breaks}
+    for name, group in suggestions(day).items():
+        by_id[name].adds_up_with = group
     for case in by_id.values():
         causes = [by_id[name] for name in case.found.causes if name in by_id]
         if causes and case.state == "open" and all(each.state in EXCUSED for each in causes):

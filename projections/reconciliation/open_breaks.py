@@ -55,10 +55,8 @@ def open_breaks(day: Day) -> Found:
 
 
 def _of_items(day: Day) -> list[Break]:
-    differences = trade_differences(day)
     return [
-        *(trades.as_break(day, each) for each in differences),
-        *(trades.in_other_fund(day, each) for each in differences if each.cause == "wrong_fund"),
+        *(trades.as_break(day, each) for each in trade_differences(day)),
         *(lines.as_break(day, item) for item in lines.unmatched_lines(day) if lines.is_break(item)),
     ]
 

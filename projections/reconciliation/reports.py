@@ -33,6 +33,7 @@ BREAK_LABELS: Final = {
     "amount": "差额",
     "clear_by": "应消除日",
     "owner": "经办人",
+    "suggestion": "建议匹配",
     "advice": "处理意见",
     "advice_zh": "处理意见",
 }
@@ -103,10 +104,11 @@ def breaks(day: Day) -> pl.DataFrame:
 def break_rows(day: Day, listed: Sequence[Case]) -> pl.DataFrame:
     age = cache(lambda since: day.trading.count(since, day.date))
     found = [case.found for case in listed]
-    sentences = [advice(each) for each in found]
+    sentences = [advice(case) for case in listed]
     columns: dict[str, list[object]] = {
         "caused_by": [each.causes[0] if each.causes else None for each in found],
         "age": [age(each.first_seen) for each in found],
+        "suggestion": [" ".join(case.adds_up_with) or None for case in listed],
         "advice": [english for english, _ in sentences],
         "advice_zh": [chinese for _, chinese in sentences],
         **{name: [getattr(c, name) for c in listed] for name in ("state", "clear_by", "owner")},

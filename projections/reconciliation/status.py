@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from typing import Final
@@ -40,6 +41,10 @@ def statuses(day: Day) -> pl.DataFrame:
     open_cases: dict[tuple[str, str], list[Case]] = defaultdict(list)
     for case in cases(day):
         open_cases[case.found.fund, case.found.area].append(case)
+        if case.found.cause == "wrong_fund":
+            # The break is listed once, but the fund that was given the trade does not agree either.
+            given = replace(case.found, causes=(case.found.id,))
+            open_cases[given.about, "trades"].append(replace(case, found=given))
     cleared = Counter(open_breaks(day).cleared)
     unverified = Counter(
         (fund, "cash" if kind == "deposit" else "securities")

@@ -43,6 +43,7 @@ class Pairing:
                 self._match(group, "tolerance", allowed)
             if group.ours and group.theirs:
                 self._pair(group, lambda trade: trade.reference or None)
+                self._pair(group, lambda trade: trade[4:6])
 
     def find_misplaced(self, manager_of: Callable[[str], str | None]) -> None:
         """The right figures on the wrong side, in another of the manager's funds, or miscoded."""
@@ -181,9 +182,7 @@ def _diagnose(ours: Trade, theirs: Trade) -> tuple[str, str]:
         return "amount", "bond_units"
     if theirs.accrued_interest is not None and theirs.amount == ours.other_amount:
         return "amount", "accrued_interest"
-    # Where the manager's price bears its amount out, the price is what is wrong.
-    priced = theirs.price is not None and theirs.price * theirs.quantity == theirs.amount
-    swapped = not priced and transposed(theirs.amount - gap, theirs.amount)
+    swapped = transposed(theirs.amount - gap, theirs.amount)
     return "amount", "transposed_digits" if swapped else "price"
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from projections.day import Day
-from projections.reconciliation.breaks import Break, break_id, odd_one
+from projections.reconciliation.breaks import Break, odd_one
 from projections.reconciliation.trades.comparison import matching
 from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, fees_gap, total
 from settlement.domain.money import ZERO
@@ -47,27 +47,6 @@ def as_break(day: Day, found: Difference) -> Break:
         amount=sum((e.cash for e in effects(day, found) if e.fund == first.fund), ZERO),
         clear_by=day.trading.shift(dated, window) if window and not found.by_hand else None,
         about=_about(found),
-    )
-
-
-def in_other_fund(day: Day, found: Difference) -> Break:
-    """The fund that was given another's trade does not agree either."""
-    stray = found.theirs[0]
-    return Break(
-        break_id(stray.fund, "trades", stray.key, stray.dated, found.id),
-        stray.fund,
-        "trades",
-        stray.key,
-        "missing_at_csdc",
-        found.diagnosis,
-        ZERO,
-        stray.quantity,
-        None,
-        stray.dated,
-        "manager",
-        amount=sum((e.cash for e in effects(day, found) if e.fund == stray.fund), ZERO),
-        causes=(found.id,),
-        about=found.first.fund,
     )
 
 

@@ -33,7 +33,6 @@ THEIRS: Final[Columns] = {
     **_TRADE,
     "accrued_interest": money.AMOUNT,
     "commission": money.AMOUNT,
-    "price": money.PRICE,
     "business": pl.String,
 }
 

@@ -39,7 +39,6 @@ class Trade(NamedTuple):
     # The other side's alone.
     accrued_interest: Decimal | None = None
     commission: Decimal | None = None
-    price: Decimal | None = None
     has_twin: bool | None = None
     """The same list has an equal row."""
 
@@ -85,25 +84,24 @@ def total(trades: Sequence[Trade]) -> Trade:
     for name in _SUMMED:
         parts = [getattr(trade, name) for trade in trades]
         sums[name] = None if None in parts else sum(parts, ZERO)
-    return trades[0]._replace(**sums, price=None)
+    return trades[0]._replace(**sums)
 
 
 def amount_gap(ours: Trade, theirs: Trade) -> Decimal:
-    """How much more the other side has, read in the way that is nearest to the book's."""
-    gaps = [theirs.amount - ours.amount]
-    if theirs.accrued_interest is not None:
-        gaps.append(gaps[0] + theirs.accrued_interest)
-    elif ours.other_amount is not None:
-        gaps.append(theirs.amount - ours.other_amount)
-    return min(gaps, key=abs)
+    """How much more the other side has. A bond's amount may be with or without its interest."""
+    gap = theirs.amount - ours.amount
+    if gap and theirs.accrued_interest is not None:
+        return gap + theirs.accrued_interest
+    if ours.other_amount is None:
+        return gap
+    return min(gap, theirs.amount - ours.other_amount, key=abs)
 
 
 def fees_gap(ours: Trade, theirs: Trade) -> Decimal:
-    """Nothing where no fees are given. The broker's commission is not in CSDC's."""
-    if theirs.fees is None or ours.fees is None:
+    """Nothing where no fees are given. Some lists count the broker's commission among them."""
+    if theirs.fees is None or ours.fees is None or theirs.fees - ours.fees == theirs.commission:
         return ZERO
-    gap = theirs.fees - ours.fees
-    return min(gap, gap - (theirs.commission or ZERO), key=abs)
+    return theirs.fees - ours.fees
 
 
 def agree(ours: Trade, theirs: Trade, tolerance: Decimal = ZERO) -> bool:

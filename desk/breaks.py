@@ -1,0 +1,263 @@
+"""Working breaks to zero. Each use case looks again while nobody else can write.
+
+Each takes a `Selection`, and acts on all that it selects or on none. It returns what it decided.
+"""
+
+import base64
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Final
+
+from desk.desk import Desk
+from desk.reporting import check_funds
+from desk.when import parse_amount
+from projections.books import Books
+from projections.day import Day
+from projections.ledger.balances import balances
+from projections.reconciliation.adjustments import check_legs, legs_against, place_of
+from projections.reconciliation.evidence import account_of, check_match
+from projections.reconciliation.life import Case, cases, handling, histories
+from projections.reconciliation.matches import matches
+from settlement.domain.decisions.break_handling import Handling
+from settlement.domain.decisions.breaks import (
+    BreakDecision,
+    EvidenceKept,
+    Leg,
+    MatchedByHand,
+    MatchedRow,
+    Member,
+    UnmatchedByHand,
+)
+from settlement.domain.errors import Conflict, NotFound, Refused
+from settlement.domain.events import Decision
+
+LARGEST_EVIDENCE: Final = 10 * 2**20
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Breaks of one evening: by id, or all causes that pass the filters."""
+
+    day: date
+    ids: Sequence[str] = ()
+    """Whole, or their first characters."""
+    fund: str | None = None
+    area: str | None = None
+    diagnosis: str | None = None
+    state: str | None = None
+    seen_at: int | None = None
+    """The log position at which the person looked. What has changed since is refused."""
+
+    def among(self, books: Books) -> list[Case]:
+        check_funds(books, None if self.fund is None else [self.fund])
+        if not (self.ids or self.fund or self.area or self.diagnosis or self.state):
+            raise Refused("Name the breaks: by id, or with --fund, --area, --diagnosis or --state.")
+        listed = [case for case in cases(books.day(self.day)) if self._passes(case)]
+        if self.ids:
+            by_id = {case.found.id: case for case in listed}
+            named = (by_id.get(name) or self._one(name, listed) for name in self.ids)
+            return list({case.found.id: case for case in named}.values())
+        if causes := [case for case in listed if self.state or not case.found.causes]:
+            return causes
+        raise NotFound(f"No such break is open on {self.day}.")
+
+    def _passes(self, case: Case) -> bool:
+        found = case.found
+        given = (self.fund, self.area, self.diagnosis, self.state)
+        own = (found.fund, found.area, found.diagnosis, case.state)
+        return all(wanted in (None, value) for wanted, value in zip(given, own, strict=True))
+
+    def _one(self, name: str, listed: Sequence[Case]) -> Case:
+        near = [
+            case for case in listed if len(name) >= 4 and case.found.id.startswith(name.lower())
+        ]
+        if len(near) > 1:
+            raise Refused(f"{len(near)} breaks begin with {name!r}. Give more of the id.")
+        if not near:
+            advice = f"`settle report breaks --date {self.day}` lists them."
+            raise NotFound(f"No break {name!r} is open on {self.day}. {advice}")
+        return near[0]
+
+
+@dataclass(frozen=True)
+class Done:
+    position: int | None
+    decisions: Sequence[Decision]
+    """None, where the same command had been carried out before."""
+
+
+Decide = Callable[[Day, Sequence[Case], int], Sequence[Decision]]
+
+
+def assign(desk: Desk, chosen: Selection, owner: str, *, command_id: str | None = None) -> Done:
+    return _send(desk, chosen, _each(lambda h, at: h.assign(owner, at)), None, command_id)
+
+
+def comment(desk: Desk, chosen: Selection, text: str, *, command_id: str | None = None) -> Done:
+    return _send(desk, chosen, _each(lambda h, at: h.comment(text, at)), None, command_id)
+
+
+def attach(
+    desk: Desk, chosen: Selection, name: str, content: bytes, *, command_id: str | None = None
+) -> Done:
+    if not 0 < len(content) <= LARGEST_EVIDENCE:
+        raise Refused(f"{name} is empty or larger than {LARGEST_EVIDENCE >> 20} MB.")
+    digest = hashlib.sha256(content).hexdigest()
+    kept = EvidenceKept(day=chosen.day, sha256=digest, base64=base64.b64encode(content).decode())
+    attached = _each(lambda h, at: h.attach(name, digest, at))
+    return _send(desk, chosen, lambda *seen: [kept, *attached(*seen)], None, command_id)
+
+
+def accept(
+    desk: Desk, chosen: Selection, until: date, *, reason: str | None, command_id: str | None = None
+) -> Done:
+    """Proposes to let them stand until that day."""
+    return _send(
+        desk, chosen, _each(lambda h, at: h.accept(until, at)), _needed(reason), command_id
+    )
+
+
+def resolve(
+    desk: Desk,
+    chosen: Selection,
+    *,
+    against: str | None = None,
+    legs: Sequence[Leg] = (),
+    reason: str | None,
+    command_id: str | None = None,
+) -> Done:
+    """Proposes an adjustment: each break's difference against one account, or the legs given."""
+    if (against is None) == (not legs):
+        raise Refused("Give either --against ACCOUNT, or each --leg of the adjustment.")
+
+    def decide(day: Day, listed: Sequence[Case], seen_at: int) -> list[Decision]:
+        if legs and len(listed) > 1:
+            raise Refused("Legs are for one break. For several at once, use --against.")
+        in_use = {name.partition(":")[0] for name in balances(day)["account"].unique()}
+        decided: list[Decision] = []
+        for found in (case.found for case in listed):
+            if found.causes:
+                raise Refused(f"Break {found.id} follows from {found.causes[0]}. Resolve that one.")
+            account = account_of(day, found)
+            own = legs or legs_against(found, account, against or "")
+            decided.append(
+                handling(day, found, histories(day).get(found.id, [])).resolve(own, seen_at)
+            )
+            check_legs(found, account, own, in_use)
+        return decided
+
+    return _send(desk, chosen, decide, _needed(reason), command_id)
+
+
+def approve(
+    desk: Desk, chosen: Selection, *, reason: str | None = None, command_id: str | None = None
+) -> Done:
+    return _send(desk, chosen, _each(lambda h, at: h.approve(desk.actor, at)), reason, command_id)
+
+
+def reject(
+    desk: Desk, chosen: Selection, *, reason: str | None, command_id: str | None = None
+) -> Done:
+    return _send(desk, chosen, _each(Handling.reject), _needed(reason), command_id)
+
+
+def match(
+    desk: Desk, chosen: Selection, *, reason: str | None = None, command_id: str | None = None
+) -> Done:
+    """Says that the rows of these breaks are the same business."""
+
+    def decide(day: Day, listed: Sequence[Case], seen_at: int) -> list[Decision]:
+        found = sorted((case.found for case in listed), key=lambda each: each.id)
+        check_match(day, found)
+        digest = hashlib.sha256(" ".join(each.id for each in found).encode()).hexdigest()
+        members = tuple(Member(break_id=each.id, figures=each.figures) for each in found)
+        about = {"day": day.date, "fund": found[0].fund, "seen_at": seen_at}
+        return [
+            MatchedByHand.model_validate(
+                {**about, "match_id": f"h{digest[:11]}", "members": members}
+            )
+        ]
+
+    return _send(desk, chosen, decide, reason, command_id)
+
+
+def unmatch(
+    desk: Desk, day: date, match_id: str, *, reason: str | None, command_id: str | None = None
+) -> Done:
+    """Takes apart a match of that day, whether a person or a rule made it."""
+    decided: list[Decision] = []
+
+    def decide(books: Books) -> list[Decision]:
+        rows = matches(books.day(day)).filter(match=match_id).to_dicts()
+        if not rows or rows[0]["rule"] == "adjustment":
+            advice = f"`settle report matches --date {day}` lists them."
+            raise NotFound(f"No match {match_id!r} was made on {day}. {advice}")
+        if rows[0]["rule"] == "window":
+            raise Refused("This match spans two days. Set the fund's trade_window to 0 instead.")
+        by_rule = rows if rows[0]["rule"] != "by_hand" else []
+        decided[:] = [
+            UnmatchedByHand(
+                day=day,
+                match_id=match_id,
+                fund=rows[0]["fund"],
+                seen_at=books.facts.position,
+                rows=tuple(
+                    MatchedRow(**{n: row[n] for n in MatchedRow.model_fields}) for row in by_rule
+                ),
+            )
+        ]
+        return decided
+
+    return Done(desk.decide(decide, reason=_needed(reason), command_id=command_id), decided)
+
+
+def parse_leg(text: str) -> Leg:
+    name, equals, amount = text.partition("=")
+    if not equals:
+        raise Refused(f"--leg {text!r} is not a leg. Write ACCOUNT=AMOUNT, such as bank=-25.00.")
+    account, unit = place_of(name.strip())
+    return Leg(account=account, unit=unit, amount=parse_amount(amount.strip(), "--leg"))
+
+
+def _each(decide: Callable[[Handling, int], BreakDecision]) -> Decide:
+    return lambda day, listed, seen_at: [
+        decide(handling(day, case.found, histories(day).get(case.found.id, [])), seen_at)
+        for case in listed
+    ]
+
+
+def _send(
+    desk: Desk, chosen: Selection, decide: Decide, reason: str | None, command_id: str | None
+) -> Done:
+    decided: list[Decision] = []
+    # Without a position, the person is taken to have looked as the command began.
+    seen_at = desk.store.head() if chosen.seen_at is None else chosen.seen_at
+
+    def at_the_head(books: Books) -> list[Decision]:
+        if not 0 < seen_at <= books.facts.position:
+            raise Refused(f"The log has no position {seen_at}.")
+        listed = chosen.among(books)
+        if seen_at < books.facts.position:
+            _check_unchanged(listed, cases(desk.books(seen_at).day(chosen.day)), seen_at)
+        decided[:] = decide(books.day(chosen.day), listed, seen_at)
+        return decided
+
+    return Done(desk.decide(at_the_head, reason=reason, command_id=command_id), decided)
+
+
+def _check_unchanged(listed: Sequence[Case], seen: Sequence[Case], seen_at: int) -> None:
+    then = {case.found.id: case.found for case in seen}
+    for now in (case.found for case in listed):
+        if now.id not in then or not then[now.id].figures.hold(now.figures):
+            raise Conflict(
+                f"Break {now.id} has changed since you looked, at log position {seen_at}. "
+                "Look at it again. Nothing was recorded."
+            )
+
+
+def _needed(reason: str | None) -> str:
+    if not (reason and reason.strip()):
+        raise Refused("This needs --reason: the log keeps why it was done.")
+    return reason
