@@ -24,6 +24,15 @@ def parse_amount(text: str, option: str = "--amount") -> Decimal:
     return Decimal(text.replace(",", ""))
 
 
+def parse_quantity(text: str, security: str) -> Decimal:
+    try:
+        return parse_amount(text)
+    except Refused:
+        raise Refused(
+            f"{text!r} is not a quantity of {security}. Write 1000 shares or 张."
+        ) from None
+
+
 def _parse(pattern: str, text: str, advice: str) -> datetime:
     found = re.fullmatch(pattern, text.strip())
     if not found:

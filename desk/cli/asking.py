@@ -27,6 +27,13 @@ def question_of(
     raise Refused('Say when, in one way: --date D, or --at "D HH:MM", or --from D with --to D.')
 
 
+def one_moment(date: str | None, at: str | None, fund: str | None = None) -> Question:
+    """For a command that takes no range."""
+    if (date is None) == (at is None):
+        raise Refused('Say when, in one way: --date D, or --at "D HH:MM".')
+    return question_of(date, at, fund=fund)
+
+
 def show_answer(call: Call, answer: Answer, title: str) -> None:
     call.show(answer.rows, answer.labels, title)
     call.say(f"As of log position {answer.position}, rules {answer.rules}, engine {answer.engine}.")

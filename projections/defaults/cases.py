@@ -3,13 +3,11 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-import polars as pl
-
 from projections.day import Day
 from projections.defaults.accounts import MANAGER
 from projections.defaults.collateral import Cover, covers
 from projections.defaults.register import register
-from projections.defaults.trade_day import day_before, priced
+from projections.defaults.trade_day import closes, day_before
 from projections.funding.cash import available_cash
 from projections.ledger.balances import balances
 from settlement.domain.decisions.cover import CustodianCover, FundCover
@@ -92,9 +90,9 @@ def fund_cover(day: Day, fund: str) -> FundCover:
 
 
 def exemption(day: Day, fund: str, securities: Quantities) -> LockExempted:
-    closes = priced(day_before(day, day.date), securities, pl.col("close"))
+    prices = closes(day_before(day, day.date))
     by = day.at(day.hour("lock_exemption_by")) if day.is_trading else None
-    return fund_cover(day, fund).exempt(securities, closes, day.figure("lock_exemption_cover"), by)
+    return fund_cover(day, fund).exempt(securities, prices, day.figure("lock_exemption_cover"), by)
 
 
 def custodian_cover(day: Day, market: str) -> CustodianCover:

@@ -12,7 +12,7 @@ import polars as pl
 from projections.day import Day
 from projections.defaults.accounts import PLEDGED
 from projections.defaults.register import register
-from projections.defaults.trade_day import day_before, net_bought, priced
+from projections.defaults.trade_day import collateral_prices, day_before, net_bought
 from projections.ledger.accounts import HELD
 from projections.ledger.balances import balances
 from projections.projection import derived
@@ -56,11 +56,13 @@ def covers(day: Day) -> Mapping[str, Cover]:
         return {}
     free, pledged = (_held(day, live, account) for account in (HELD, PLEDGED))
     named = {each.id: less(each.declared, each.collateral) for each in live}
+    of_fund = defaultdict(list)
+    for default in live:
+        of_fund[default.fund].append(default)
     found: dict[str, Cover] = {}
     for default in live:
-        others = [each for each in live if each.fund == default.fund and each is not default]
         spoken_for: Quantities = {}
-        for other in others:
+        for other in (each for each in of_fund[default.fund] if each is not default):
             proposed = found[other.id].proposal if other.id in found and _is_bare(other) else {}
             spoken_for = plus(spoken_for, named[other.id] or proposed)
         own_free = less(free[default.fund], spoken_for)
@@ -92,15 +94,22 @@ def _cover(day: Day, default: Default, free: Quantities, pledged: Quantities) ->
     for own in register(day).at_csdc:
         if own.settle_date == default.settle_date:
             locked = plus(locked, own.locked.get(default.fund, {}))
-    prices = priced(traded, {*free, *pledged, *locked, *default.collateral, *default.declared})
-    # After a sale, what is to be secured is the rest of the debt.
-    debt = default.overdraft + default.known_charges if default.proceeds else default.secured
+    prices = collateral_prices(traded)
     in_lock = sum((prices.value_of(*line) or ZERO for line in locked.items()), ZERO)
-    to_secure = max(half_up(debt * day.figure("collateral_cover")) - in_lock, ZERO)
+    to_secure = max(
+        half_up(_debt_to_secure(default) * day.figure("collateral_cover")) - in_lock, ZERO
+    )
     candidates = plus(_candidates(traded, default, free, pledged), default.collateral)
-    unpriced = sorted(candidates.keys() - prices.prices.keys()) if to_secure else []
+    unpriced = prices.unpriced(candidates) if to_secure else []
     proposal = propose(candidates, prices, to_secure)
     return Cover(free, pledged, locked, prices, to_secure, proposal, unpriced)
+
+
+def _debt_to_secure(default: Default) -> Decimal:
+    """After a sale, only a repo default takes more securities, for what is left (art. 22(2))."""
+    if not default.proceeds:
+        return default.secured
+    return default.overdraft + default.known_charges if default.kind == "repo" else ZERO
 
 
 def _candidates(traded: Day, default: Default, free: Quantities, pledged: Quantities) -> Quantities:

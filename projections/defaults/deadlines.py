@@ -163,10 +163,11 @@ def _steps(day: Day, default: Default) -> Iterator[tuple[str, datetime, Decimal 
     cover = covers(day)[default.id]
     if _awaits_declaration(day, default):
         yield "declare_securities", declare_by(day, default.settle_date), default.outstanding
-    elif default.declared or (cover.proposal and not default.collateral and not default.sold_out):
+    elif default.declared or (cover.proposal and not default.collateral):
         yield "transfer_collateral", default.pay_by, cover.to_secure
     if default.state(day.now) == "disposal" and (default.collateral or cover.locked):
-        yield "dispose_of_collateral", end_of(default.disposal_from.date()), default.to_pay
+        first_day = max([default.disposal_from.date(), *default.frozen_until.values()])
+        yield "dispose_of_collateral", end_of(first_day), default.to_pay
 
 
 def _awaits_declaration(day: Day, default: Default) -> bool:

@@ -13,7 +13,7 @@ from projections.defaults.trade_day import (
     MARKET_PRICE,
     day_before,
     lockable,
-    priced,
+    market_prices,
     usable_prices,
 )
 from projections.funding.custodian import custodian_funding
@@ -115,7 +115,7 @@ def _collateral_warnings(day: Day) -> Iterator[str]:
         lines = list(collateral_lines(default, cover))
         proposing = not (default.collateral or default.declared)
         shown = {security for security, *_ in lines} | set(cover.unpriced if proposing else ())
-        if unpriced := sorted(shown - cover.prices.prices.keys()):
+        if unpriced := cover.prices.unpriced(shown):
             yield f"{default.id}: no price of {cover.prices.on} for {', '.join(unpriced)}."
         elif proposing and cover.is_short:
             yield (
@@ -170,8 +170,7 @@ def locks(day: Day) -> pl.DataFrame:
     columns: Columns = {**_LINE, "settle_date": pl.Date}
     rows = []
     for own in register(day).at_csdc:
-        wanted = {security for securities in own.locked.values() for security in securities}
-        prices = priced(day_before(day, own.settle_date), wanted, MARKET_PRICE).prices
+        prices = market_prices(day_before(day, own.settle_date)).prices
         rows += [
             _line(fund, security, quantity, prices.get(security), "pending_disposal")
             | {"settle_date": own.settle_date}

@@ -1,6 +1,5 @@
 """What a default needs to know about T. It is worked out only when there is one."""
 
-from collections.abc import Collection
 from datetime import date
 
 import polars as pl
@@ -14,8 +13,6 @@ from settlement.domain.frames import frame
 from settlement.domain.money import AMOUNT, lit
 from settlement.domain.securities import Priced
 
-HIGHER = pl.max_horizontal("close", "valuation")
-"""Collateral counts at the higher of the close and the third party's valuation (art. 18(1))."""
 MARKET_PRICE = pl.coalesce("close", "valuation")
 
 
@@ -71,6 +68,20 @@ def usable_prices(day: Day, price: pl.Expr) -> pl.DataFrame:
     return known.filter(pl.col("price") > 0)
 
 
-def priced(day: Day, securities: Collection[str], price: pl.Expr = HIGHER) -> Priced:
-    wanted = usable_prices(day, price).filter(pl.col("security").is_in(list(securities)))
-    return Priced(day.date, dict(wanted.rows()))
+@derived
+def collateral_prices(day: Day) -> Priced:
+    """The higher of the close and the third party's valuation (art. 18(1))."""
+    return _priced(day, pl.max_horizontal("close", "valuation"))
+
+
+@derived
+def market_prices(day: Day) -> Priced:
+    return _priced(day, MARKET_PRICE)
+
+
+def closes(day: Day) -> Priced:
+    return _priced(day, pl.col("close"))
+
+
+def _priced(day: Day, price: pl.Expr) -> Priced:
+    return Priced(day.date, dict(usable_prices(day, price).rows()))

@@ -17,7 +17,8 @@ def of_funds(rows: pl.DataFrame) -> Sequence[Finding]:
     if rows.is_empty():
         return [Finding("unknown", "No fund has books on this day.", "当日没有已建账的基金。")]
     settles = rows["settle_date"][0]
-    fine = Finding("fine", f"Every fund can pay on {settles}.", f"各基金 {settles} 均可足额交收。")
+    who, who_zh = rows["fund"].to_list() * 2 if rows.height == 1 else ("Every fund", "各基金")
+    fine = Finding("fine", f"{who} can pay on {settles}.", f"{who_zh} {settles} 可足额交收。")
     return list(_of_funds(rows)) or [fine]
 
 

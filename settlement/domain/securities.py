@@ -1,6 +1,6 @@
 """A handful of securities with their quantities, and what they are worth."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -52,7 +52,10 @@ class Priced:
     def value_of(self, security: str, quantity: Decimal) -> Decimal | None:
         return half_up(quantity * self.prices[security]) if security in self.prices else None
 
+    def unpriced(self, securities: Iterable[str]) -> list[str]:
+        return sorted({security for security in securities if security not in self.prices})
+
     def value(self, securities: Quantities) -> Decimal:
-        if unpriced := sorted(securities.keys() - self.prices.keys()):
+        if unpriced := self.unpriced(securities):
             raise Refused(f"{unpriced[0]} has no price for {self.on}. Ingest that day's prices.")
         return sum((half_up(n * self.prices[key]) for key, n in securities.items()), ZERO)

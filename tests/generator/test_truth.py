@@ -10,9 +10,7 @@ from tests.generator.checking import assert_books_are_true
 
 @pytest.mark.parametrize("seed", [1])
 def test_nets_holdings_and_cash_are_the_generators(settle, tmp_path, seed):
-    truths = generate(
-        Plan(days=6, seed=seed, business=EVERYTHING), tmp_path / "files"
-    )
+    truths = generate(Plan(days=6, seed=seed, business=EVERYTHING), tmp_path / "files")
     assert "Warning" not in settle("ingest", "files").said
     for truth in truths:
         for decision in truth.decisions:

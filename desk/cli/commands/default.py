@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from desk.cli.app import ReasonOption, command, group
 from desk.cli.call import Call
-from desk.when import parse_amount, parse_moment
+from desk.when import parse_amount, parse_moment, parse_quantity
 from settlement.domain.errors import Refused
 
 if TYPE_CHECKING:
@@ -166,5 +166,5 @@ def _quantities(lines: Sequence[str]) -> dict[str, Decimal]:
         security, sign, quantity = line.upper().partition("=")
         if not sign or security in named:
             raise Refused(f"{line!r}: name each security once, with its quantity: 600000.SH=1000.")
-        named[security] = parse_amount(quantity, f"The quantity of {security}:")
+        named[security] = parse_quantity(quantity, security)
     return named

@@ -20,11 +20,11 @@ def funding(
 ) -> int:
     """Who cannot pay on the next settlement day. The status is 1 if any is short or unknown."""
     from desk.audit.asking import ask
-    from desk.cli.asking import question_of, show_answer
+    from desk.cli.asking import one_moment, show_answer
     from projections.funding import verdict
     from projections.report import report_named
 
-    question = question_of(date, at, fund=fund)
+    question = one_moment(date, at, fund)
     with call.desk() as desk:
         answer = ask(desk, report_named("funding"), question, as_of)
         own = None if fund else ask(desk, report_named("custodian-funding"), question, as_of)
@@ -47,10 +47,10 @@ def deadlines(
 ) -> int:
     """Who must do what by when. The status is 1 if anything is overdue."""
     from desk.audit.asking import ask
-    from desk.cli.asking import question_of, show_answer
+    from desk.cli.asking import one_moment, show_answer
     from projections.report import report_named
 
-    question = question_of(date, at, fund=fund)
+    question = one_moment(date, at, fund)
     with call.desk() as desk:
         answer = ask(desk, report_named("deadlines"), question, as_of)
     late = answer.rows.filter(overdue=True).height

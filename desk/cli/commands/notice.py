@@ -21,7 +21,7 @@ def notice(
 ) -> None:
     """Write a notice to a fund's manager, in Chinese."""
     from desk.as_of import position_of
-    from desk.cli.asking import question_of
+    from desk.cli.asking import one_moment
     from desk.notices import NOTICES, as_html, as_text
     from desk.output.files import written_whole
     from settlement.domain.errors import Refused
@@ -30,7 +30,7 @@ def notice(
         raise Refused(
             f"A notice is a web page, so {page} should end in .html. Print it from there."
         )
-    when = question_of(date, at)
+    when = one_moment(date, at)
     with call.desk() as desk:
         position = position_of(desk.store, as_of, when.first)
         written = NOTICES[kind](desk.books(position).day(when.first, when.at), about)

@@ -7,7 +7,7 @@ from typer import Option
 from desk.cli.app import DateOption, command
 from desk.cli.call import FINDING, Call
 from desk.cli.commands.funding import say_findings
-from desk.when import parse_amount, parse_date, parse_moment
+from desk.when import parse_amount, parse_date, parse_moment, parse_quantity
 from settlement.domain.errors import Refused
 
 Trades = Annotated[
@@ -83,4 +83,4 @@ def _trade(text: str) -> tuple[str, Decimal, Decimal | None]:
     if not found:
         raise Refused(f"{text!r} is not a trade. Write 600000.SH=1000 or 600000.SH=1000@10.50.")
     security, quantity, price = found.groups()
-    return security, parse_amount(quantity, "The quantity"), Decimal(price) if price else None
+    return security, parse_quantity(quantity, security), Decimal(price) if price else None
