@@ -17,6 +17,7 @@ from settlement.domain.frames import frame
 from settlement.domain.standing import Standing
 from settlement.domain.tables.standing import TERMS
 from settlement.feeds.registry import Incoming, Reading, recognise
+from settlement.store.store import prepare_original
 
 Mode = Literal["new", "replace", "add"]
 
@@ -54,6 +55,9 @@ class Outcome:
     days: Sequence[date] = ()
     position: int | None = None
     notes: Sequence[str] = ()
+    """Why it was refused, or what in it a person should look at."""
+    remark: str | None = None
+    """What it repeats or supersedes."""
 
 
 def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
@@ -79,6 +83,7 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
     try:
         file = Incoming(found.path, found.read(), request.fund, request.day, standing)
         feed = recognise(file)
+        original = prepare_original(file.content)  # on another core, while this one reads
         reading = feed.read(file)
         check_addressed(file, reading)
 
@@ -95,6 +100,7 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
             mode=request.mode,
             reason=request.reason,
             check=still_valid,
+            original=original,
         )
     except UnknownFile as error:
         if not found.named:
@@ -102,10 +108,8 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
         return Outcome(found.path, "refused", notes=[str(error)])
     except (BadFile, Conflict) as error:
         return Outcome(found.path, "refused", notes=[str(error)])
-    notes = [*reading.notes, *filter(None, [receipt.note])]
-    return Outcome(
-        found.path, receipt.outcome, feed.name, receipt.rows, receipt.days, receipt.position, notes
-    )
+    stored = (receipt.rows, receipt.days, receipt.position)
+    return Outcome(found.path, receipt.outcome, feed.name, *stored, reading.notes, receipt.note)
 
 
 def check_addressed(file: Incoming, reading: Reading) -> None:
@@ -120,12 +124,13 @@ def check_addressed(file: Incoming, reading: Reading) -> None:
 def as_rows(outcomes: Iterable[Outcome]) -> pl.DataFrame:
     counted = dict.fromkeys(["rows", "position"], pl.Int64)
     return frame(
-        (
-            {**vars(each), "days": _span(each.days), "notes": " ".join(each.notes)}
-            for each in outcomes
-        ),
+        ({**vars(each), "days": _span(each.days), "notes": _said(each)} for each in outcomes),
         {name: counted.get(name, pl.String) for name in LABELS},
     )
+
+
+def _said(outcome: Outcome) -> str:
+    return " ".join(filter(None, [*outcome.notes, outcome.remark]))
 
 
 def _span(days: Sequence[date]) -> str | None:

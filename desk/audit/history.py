@@ -136,7 +136,9 @@ def _in_words(event: Decision | LogEvent) -> str:
         case FileRead():
             rows = sum(span.rows for section in event.sections for span in section.spans)
             mode = event.mode if isinstance(event, FileDelivered) else "read again"
-            return f"{event.path}: {event.feed}, {rows:,} rows" + f", {mode}" * (mode != "new")
+            return f"{event.path}: {event.feed}, {rows:,} row{'s' * (rows != 1)}" + f", {mode}" * (
+                mode != "new"
+            )
         case Withdrawn():
             return f"row {event.row} of " * bool(event.row) + f"position {event.origin}"
         case DayClosed():

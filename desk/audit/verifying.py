@@ -12,19 +12,24 @@ from projections.canonical import digest_of_rows
 from settlement.domain.decisions.seals import Seal, Seals
 from settlement.domain.errors import Refused
 from settlement.store.store import Store
-from settlement.store.verify import Finding, Verification, verify
+from settlement.store.verify import Finding, Verification, check_contents, verify
 
 
 def verify_log(
     desk: Desk, expected: str | None = None, workers: Workers | None = None
 ) -> tuple[Verification, int]:
     """With the number of seals checked: none, where the log beneath them is not sound."""
-    checked = verify(desk.store, expected=expected)
+    spreading = workers or Workers()
+    checked = verify(
+        desk.store,
+        expected=expected,
+        contents=lambda positions: spread(desk, check_contents, positions, spreading),
+    )
     if any(finding.problem not in ("guard", "head") for finding in checked.findings):
         return checked, 0
     seals = Seals.of(desk.store.facts(checked.head.position)).made
     positions = [seal.position for seal in seals]
-    findings = [*_unchained(seals), *spread(desk, _changed, positions, workers or Workers())]
+    findings = [*_unchained(seals), *spread(desk, _changed, positions, spreading)]
     return replace(checked, findings=(*checked.findings, *findings)), len(seals)
 
 

@@ -1,7 +1,7 @@
 """Checks the log from its bytes alone, trusting neither the catalogue nor any cache."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Final, Literal
@@ -12,6 +12,7 @@ from eventsourcing.persistence import StoredEvent
 from settlement.domain.errors import Refused
 from settlement.store.catalogue import index_rows
 from settlement.store.chain import Head, batched_events
+from settlement.store.database import Row
 from settlement.store.errors import Damaged
 from settlement.store.events import (
     COMMIT_STREAM,
@@ -76,22 +77,22 @@ def verify(
     store: Store,
     *,
     expected: Head | str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    contents: Callable[[Sequence[int]], Iterable[list[Finding]]] | None = None,
 ) -> Verification:
     """`expected` is an earlier head, kept elsewhere: only it can show a cut or rewritten log.
 
-    `progress` is told each position as it is checked, and the last.
+    `contents` gives what `check_contents` would, worked out elsewhere.
     """
     kept = Head.parse(expected) if isinstance(expected, str) else expected
     walk = _Walk(store.log)
     findings: list[Finding] = []
-    for position in range(1, walk.last + 1):
-        findings += walk.check(position)
+    positions = range(1, walk.last + 1)
+    checked = contents(positions) if contents else check_contents(store, positions)
+    for position, in_contents in zip(positions, checked, strict=True):
+        findings += walk.check(position, in_contents)
         if kept and kept.position == position and kept != walk.head:
             detail = f"Position {position} is not as it was when its head was kept: {kept}."
             findings.append(Finding("head", f"{detail} The log was rewritten.", position))
-        if progress:
-            progress(position, walk.last)
         if len(findings) >= MOST_FINDINGS:
             break
     else:
@@ -133,65 +134,26 @@ class _Walk:
         self._time: datetime | None = None
         self._trusted = True
 
-    def check(self, position: int) -> Iterator[Finding]:
+    def check(self, position: int, in_contents: list[Finding]) -> Iterator[Finding]:
         previous, trusted = self.head, self._trusted
-        [stored] = self._log.stored([(COMMITS, position)])
-        own = Listed(
-            COMMIT_STREAM, position, Committed.TOPIC, digest_of(stored.state) if stored else ""
-        )
-        self.head = Head(position, own.digest)
-        indexed = self._log.database.query("SELECT * FROM commits WHERE position = ?", position)
-        self._trusted = not indexed or indexed[0][1] == own.digest
-        commit = _commit_in(stored, self._trusted)
-        if commit is None or not self._trusted:
-            self._trusted = False
-            yield _about("changed" if stored else "missing", position, own)
+        own, commit, _ = _commit_at(self._log, position)
+        self.head, self._trusted = Head(position, own.digest), commit is not None
+        if commit is None:
+            yield _about("changed" if own.digest else "missing", position, own)
         elif trusted and commit.previous != previous.digest:
             yield _about("chain", position, own)
         elif self._time and commit.recorded_at <= self._time:
             yield _about("time", position, own)
-        if commit and self._trusted:
+        if commit:
             self._time = commit.recorded_at
-            yield from self._contents(position, commit, indexed)
+            self.files += any(each.topic == FileDelivered.TOPIC for each in commit.events)
+        yield from in_contents
         yield from self._in_order(position, [*(commit.events if commit else ()), own])
 
     def strays(self) -> Iterator[Finding]:
         for stream, version in sorted(self._unclaimed, key=self._unclaimed.__getitem__):
             detail = f"Event {version} of the stream {stream} is in no commit."
             yield Finding("stray", detail, stream=stream, version=version)
-
-    def _contents(self, position: int, commit: Committed, indexed: object) -> Iterator[Finding]:
-        events: list[Event | None] = []
-        content, whole = hashlib.sha256(), True
-        for listed, stored in batched_events(self._log, commit):
-            if not stored or (stored.topic, digest_of(stored.state)) != (
-                listed.topic,
-                listed.digest,
-            ):
-                whole = False
-                yield _about("changed" if stored else "missing", position, listed)
-                continue
-            event = None if listed.topic == RowsStored.TOPIC else unpack(stored.topic, stored.state)
-            if isinstance(event, OriginalStored):
-                content.update(_expanded(event))
-                event = None
-            events.append(event)
-        if not whole:
-            return
-        if events and isinstance(file := events[0], FileDelivered):
-            self.files += 1
-            if content.hexdigest() != file.sha256:
-                yield _about("original", position, commit.events[0])
-        catalogue = self._log.database.query(
-            "SELECT * FROM catalogue WHERE position = ? ORDER BY line", position
-        )
-        derived = index_rows(position, self.head.digest, commit, events)
-        if derived != {"commits": indexed, "catalogue": catalogue}:
-            yield Finding(
-                "catalogue",
-                f"Position {position}: the catalogue does not say what the events say.",
-                position,
-            )
 
     def _in_order(self, position: int, events: list[Listed]) -> Iterator[Finding]:
         for listed in events:
@@ -202,6 +164,54 @@ class _Walk:
                 if number < self._arrived:
                     yield _about("order", position, listed)
                 self._arrived = number
+
+
+def check_contents(store: Store, positions: Sequence[int]) -> Iterator[list[Finding]]:
+    """For each commit, what is wrong with its events, its file's bytes and its catalogue rows.
+
+    This is nearly all of the work, and no commit's share of it depends on another's.
+    """
+    for position in positions:
+        own, commit, indexed = _commit_at(store.log, position)
+        yield list(_contents(store.log, own, commit, indexed)) if commit else []
+
+
+def _contents(log: Log, own: Listed, commit: Committed, indexed: object) -> Iterator[Finding]:
+    position = own.version
+    events: list[Event | None] = []
+    content, whole = hashlib.sha256(), True
+    for listed, stored in batched_events(log, commit):
+        if not stored or (stored.topic, digest_of(stored.state)) != (listed.topic, listed.digest):
+            whole = False
+            yield _about("changed" if stored else "missing", position, listed)
+            continue
+        event = None if listed.topic == RowsStored.TOPIC else unpack(stored.topic, stored.state)
+        if isinstance(event, OriginalStored):
+            content.update(_expanded(event))
+            event = None
+        events.append(event)
+    if not whole:
+        return
+    if events and isinstance(events[0], FileDelivered) and content.hexdigest() != events[0].sha256:
+        yield _about("original", position, commit.events[0])
+    catalogue = log.database.query(
+        "SELECT * FROM catalogue WHERE position = ? ORDER BY line", position
+    )
+    derived = index_rows(position, own.digest, commit, events)
+    if derived != {"commits": indexed, "catalogue": catalogue}:
+        detail = f"Position {position}: the catalogue does not say what the events say."
+        yield Finding("catalogue", detail, position)
+
+
+def _commit_at(log: Log, position: int) -> tuple[Listed, Committed | None, list[Row]]:
+    """Its own entry, the commit if it can be trusted, and its row in the index."""
+    [stored] = log.stored([(COMMITS, position)])
+    digest = digest_of(stored.state) if stored else ""
+    indexed = log.database.query("SELECT * FROM commits WHERE position = ?", position)
+    trusted = not indexed or indexed[0][1] == digest
+    commit = _commit_in(stored, trusted)
+    own = Listed(COMMIT_STREAM, position, Committed.TOPIC, digest)
+    return own, commit if trusted else None, indexed
 
 
 _WORDS: Final[dict[Problem, str]] = {

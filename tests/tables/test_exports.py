@@ -61,8 +61,8 @@ def test_every_row_is_accounted_for():
     assert result.notes == [
         "Rows that are no trades, and are not kept: "
         "dividends and coupons (1), transfers of cash (1).",
-        "Not understood, and not kept: '莫名业务' in row 5.",
-        "Not understood, and not kept: '证券买入' in row 6.",
+        "Not understood: '莫名业务' in row 5.",
+        "Not understood: '证券买入' in row 6.",
         "Left out as totals or remarks: row 7.",
     ]
 

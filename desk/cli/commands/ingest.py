@@ -46,6 +46,8 @@ def ingest(
     rows = ingesting.as_rows(outcomes)
     call.show(rows.drop("notes") if call.for_people else rows, ingesting.LABELS, "ingest")
     for each in outcomes:
+        if each.remark and (each in changed or "--replace" in each.remark):
+            call.say(f"{each.file}: {each.remark}")
         for note in each.notes:
             if each.outcome == "refused":
                 call.complain(note)

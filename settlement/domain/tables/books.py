@@ -74,6 +74,12 @@ MANAGER_TRADES: Final = Table(
     },
 )
 
+UNREAD_TRADES: Final = Table(
+    "unread_trades",
+    "成交记录中未能识别的行",
+    {"words": pl.String},  # any of them may be a trade, so their list is only partly read
+)
+
 BANK_LINES: Final = Table(
     "bank_lines",
     "银行对账单",

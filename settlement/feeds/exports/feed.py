@@ -3,12 +3,13 @@
 import polars as pl
 
 from settlement.domain.frames import frame
+from settlement.domain.tables.books import UNREAD_TRADES
 from settlement.feeds.exports.business import REPO, TRADE, classified
 from settlement.feeds.exports.columns import COLUMNS
 from settlement.feeds.exports.figures import with_figures
 from settlement.feeds.plain.table import is_plain
 from settlement.feeds.plain.trades import trade_list
-from settlement.feeds.registry import Feed, Incoming, Reading, register
+from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 from settlement.feeds.tabular.codes import as_security
 from settlement.feeds.tabular.header import Header
 from settlement.feeds.tabular.hints import with_hints
@@ -21,6 +22,8 @@ from settlement.feeds.tabular.titles import day_of, fund_of
 _LAYOUT = Layout(
     "trade-export", COLUMNS, ["security", "quantity", "direction | what", "amount | price | net"]
 )
+_KNOWN = pl.col("kind").is_not_null() & ~pl.col("kind").is_in([TRADE, REPO])
+_WORDS = pl.coalesce("what", "direction", pl.lit("")).str.slice(0, 30).alias("words")
 
 
 def recognises(file: Incoming) -> bool:
@@ -43,7 +46,21 @@ def read(file: Incoming) -> Reading:
     trades = with_figures(with_securities(body.having(rows.filter(booked)))).rows
     mentioned = rows.filter(pl.col("source").is_not_null())
     part = trade_list(file, trades, rows if mentioned.is_empty() else mentioned)
-    return Reading([part], [*_account_for(rows.filter(~booked)), *body.notes])
+    others = rows.filter(~booked)
+    parts = [part, *_unread(others.filter(~_KNOWN), part)]
+    return Reading(parts, [*_account_for(others), *body.notes])
+
+
+def _unread(rows: pl.DataFrame, trades: Part) -> list[Part]:
+    """A row that names no fund or day could be of any that the list speaks for."""
+    spans = {*trades.rows.select("source", "day").unique().rows(), *trades.also_covers}
+    records = [
+        {**row, "source": source, "day": day}
+        for row in rows.select("source", "day", "row", _WORDS).iter_rows(named=True)
+        for source, day in sorted(span for span in spans if all(span))
+        if row["source"] in (None, source) and row["day"] in (None, day)
+    ]
+    return [Part(UNREAD_TRADES, frame(records, UNREAD_TRADES.schema))] if records else []
 
 
 def _addressed(body: Body) -> Body:
@@ -91,15 +108,13 @@ def _owners(file: Incoming) -> pl.DataFrame:
 
 
 def _account_for(others: pl.DataFrame) -> list[str]:
-    known = pl.col("kind").is_not_null() & ~pl.col("kind").is_in([TRADE, REPO])
-    counts = others.filter(known).group_by("kind").len().sort("kind").iter_rows()
+    counts = others.filter(_KNOWN).group_by("kind").len().sort("kind").iter_rows()
     notes = []
     if said := ", ".join(f"{kind} ({count:,})" for kind, count in counts):
         notes.append(f"Rows that are no trades, and are not kept: {said}.")
-    words = pl.coalesce("what", "direction", pl.lit("")).str.slice(0, 30).alias("words")
-    unknown = others.filter(~known).group_by(words, maintain_order=True).agg("row")
+    unknown = others.filter(~_KNOWN).group_by(_WORDS, maintain_order=True).agg("row")
     for text, rows in unknown.head(20).iter_rows():
-        notes.append(f"Not understood, and not kept: {text!r} in {some_rows(rows, 50)}.")
+        notes.append(f"Not understood: {text!r} in {some_rows(rows, 50)}.")
     if unknown.height > 20:
         rest = sorted(unknown.slice(20)["row"].explode())
         notes.append(f"Not understood either: {some_rows(rest, 50)}.")
