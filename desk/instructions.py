@@ -11,11 +11,14 @@ from typing import Any
 
 from desk.desk import Desk
 from projections.books import Books
-from projections.instructions.handling import check_cash_lasts, find, handling
+from projections.instructions.handling import check_cash_lasts, fund_of, handling
 from projections.report import report_named
 from settlement.domain.clock import in_shanghai
 from settlement.domain.decisions.instructions import Handling, InstructionDecision
 from settlement.domain.errors import Refused
+from settlement.domain.events import Actor
+from settlement.domain.instruction import Instruction
+from settlement.domain.tables.instructions import INSTRUCTIONS
 
 
 def execute(
@@ -27,11 +30,8 @@ def execute(
     reason: str | None = None,
     command_id: str | None = None,
 ) -> int | None:
-    def decide(books: Books, open_one: Handling, position: int) -> InstructionDecision:
-        # A file that was read again has two positions, and two people.
-        origin = desk.store.delivery(position).origin
-        stamps = desk.store.facts().shelf.stamps({position, origin})
-        decision = open_one.execute(desk.actor, [stamps[at].actor for at in (position, origin)])
+    def decide(books: Books, open_one: Handling) -> InstructionDecision:
+        decision = open_one.execute(desk.actor, _ingested_by(desk, open_one.instruction))
         check_cash_lasts(books, open_one)
         return decision
 
@@ -48,7 +48,7 @@ def cancel(
     command_id: str | None = None,
 ) -> int | None:
     request = _Request(instruction_id, fund, at, _needed(reason), command_id)
-    return request.send(desk, lambda _, open_one, __: open_one.cancel())
+    return request.send(desk, lambda _, open_one: open_one.cancel())
 
 
 def hold(
@@ -61,7 +61,7 @@ def hold(
     command_id: str | None = None,
 ) -> int | None:
     request = _Request(instruction_id, fund, at, _needed(reason), command_id)
-    return request.send(desk, lambda _, open_one, __: open_one.hold())
+    return request.send(desk, lambda _, open_one: open_one.hold())
 
 
 def override(
@@ -74,7 +74,7 @@ def override(
     command_id: str | None = None,
 ) -> int | None:
     request = _Request(instruction_id, fund, at, _needed(reason), command_id)
-    return request.send(desk, lambda _, open_one, __: open_one.override(desk.actor))
+    return request.send(desk, lambda _, open_one: open_one.override(desk.actor))
 
 
 def outcome(desk: Desk, position: int) -> Mapping[str, Any]:
@@ -94,17 +94,33 @@ class _Request:
     command_id: str | None
 
     def send(
-        self, desk: Desk, decide: Callable[[Books, Handling, int], InstructionDecision]
+        self, desk: Desk, decide: Callable[[Books, Handling], InstructionDecision]
     ) -> int | None:
         def at_the_head(books: Books) -> list[InstructionDecision]:
             now = in_shanghai(datetime.now(UTC)).replace(microsecond=0)
             if self.at and self.at > now:
                 raise Refused(f"{self.at:%Y-%m-%d %H:%M} has not come yet in Shanghai.")
-            fund, position = find(books, self.instruction_id, self.fund)
+            fund = fund_of(books, self.instruction_id, self.fund)
             open_one = handling(books, fund, self.instruction_id, self.at or now)
-            return [decide(books, open_one, position)]
+            return [decide(books, open_one)]
 
         return desk.decide(at_the_head, reason=self.reason, command_id=self.command_id)
+
+
+def _ingested_by(desk: Desk, sent: Instruction) -> list[Actor]:
+    """Everyone who brought it: a file that repeats it does not make the first a second person."""
+    log, day = desk.store.facts(), sent.received_at.date()
+    brought = [
+        at
+        for at in {
+            entry.position for entry in log.entries(INSTRUCTIONS.name, day, day, [sent.fund])
+        }
+        if desk.store.stored_rows(at)[INSTRUCTIONS.name]
+        .filter(fund=sent.fund, instruction_id=sent.instruction_id)
+        .height
+    ]
+    stamps = log.shelf.stamps(brought)
+    return [stamps[at].actor for at in brought]
 
 
 def _needed(reason: str | None) -> str:

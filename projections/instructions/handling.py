@@ -17,9 +17,8 @@ from settlement.domain.instruction import TO_PAY
 from settlement.domain.tables.instructions import INSTRUCTIONS
 
 
-def find(books: Books, instruction_id: str, fund: str | None) -> tuple[str, int]:
-    """Its fund, and the position of the file that brought it."""
-    rows = books.facts.rows(INSTRUCTIONS, columns=["fund", "instruction_id", "position"]).filter(
+def fund_of(books: Books, instruction_id: str, fund: str | None) -> str:
+    rows = books.facts.rows(INSTRUCTIONS, columns=["fund", "instruction_id"]).filter(
         pl.col("instruction_id") == instruction_id, fund is None or pl.col("fund") == fund
     )
     if rows.is_empty():
@@ -30,7 +29,7 @@ def find(books: Books, instruction_id: str, fund: str | None) -> tuple[str, int]
         )
     if len(funds := sorted(set(rows["fund"]))) > 1:
         raise Refused(f"{', '.join(funds)} each have an instruction {instruction_id}. Give --fund.")
-    return funds[0], rows["position"][-1]
+    return str(funds[0])
 
 
 def handling(books: Books, fund: str, instruction_id: str, moment: datetime) -> Handling:

@@ -208,7 +208,6 @@ def _of_gross_items(day: Day) -> Iterator[Payable]:
     rows = (
         after_opening(day, items)
         .filter(pl.col("net") < 0, currency=YUAN)
-        .sort("net", "settle_date", maintain_order=True)
         .select(
             "fund",
             "settle_date",

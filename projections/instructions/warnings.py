@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from projections.day import Day
-from projections.expected import missing
+from projections.expected import usual_files
 from projections.instructions.payables import INSTRUCTED, own_account
 from projections.instructions.status import Judged, queues, statuses
 from projections.projection import derived
@@ -42,7 +42,7 @@ def funds_without_clearing(day: Day) -> set[str]:
     if not day.is_trading or day.date <= day.books.first_day:
         return set()
     before = day.books.day(day.trading.shift(day.date, -1))
-    return set(missing(before, "clearing")["fund"])
+    return {file.fund for file in usual_files(before) if file.role == "clearing" and not file.came}
 
 
 @warns_of_instruction

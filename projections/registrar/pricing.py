@@ -57,11 +57,14 @@ def priced(day: Day) -> pl.DataFrame:
 def _published(day: Day, wanted: pl.DataFrame) -> pl.DataFrame:
     """The application day's NAV: the manager's, else the registrar's, else a money fund's 1."""
     facts, parts = day.books.facts, []
+    several = [code for code, f in day.terms.funds.items() if len(f.identity.share_classes) > 1]
+    only_class = pl.when(~pl.col("fund").is_in(several)).then(pl.lit("unit_nav"))
     for applied in wanted["apply_date"].unique().sort():
         theirs = facts.rows(MANAGER_BALANCES, applied, applied, ["fund", "account", "balance"])
         of_day = wanted.filter(apply_date=applied)
-        named = of_day.with_columns(account=pl.format("unit_nav:{}", "share_class"))
-        parts.append(named.join(theirs, on=["fund", "account"]).with_columns(published="balance"))
+        for account in (pl.format("unit_nav:{}", "share_class"), only_class):
+            named = of_day.with_columns(account=account).join(theirs, on=["fund", "account"])
+            parts.append(named.with_columns(published="balance"))
         navs = with_class(day, facts.rows(REGISTRAR_NAVS, applied, applied))
         parts.append(of_day.join(navs, on=["fund", "share_class"]).with_columns(published="nav"))
     at_one = frame(

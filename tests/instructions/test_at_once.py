@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 from threading import Barrier
 
 import pytest
@@ -75,3 +76,21 @@ def test_it_is_executed_or_cancelled_but_not_both(settle, postgres_url):
     )
     assert isinstance(paid, Conflict) != isinstance(cancelled, Conflict)
     assert bank(postgres_url) == Decimal(1000 if isinstance(paid, Conflict) else 900)
+
+
+def test_sending_the_file_again_does_not_make_its_ingester_a_second_person(settle):
+    given(settle, "id=P1")
+    Path("again.csv").write_text(Path("instructions.csv").read_text() + "\n")
+    settle("ingest", "again.csv", "--user=other")
+    for user in ("maker", "other"):
+        said = settle(
+            "instruction", "execute", "P1", "--at=2026-03-02 10:00", "--user", user, status=2
+        )
+        assert f"{user} ingested" in said.err
+
+
+def test_an_id_that_two_funds_use_needs_the_fund(settle):
+    given(settle, "id=P1", "id=P1 fund=000102", funds={"000101": "equity", "000102": "equity"})
+    command = ["instruction", "execute", "P1", "--at=2026-03-02 10:00", "--user=checker"]
+    assert "Give --fund" in settle(*command, status=2).err
+    assert "000102's instruction P1 is executed" in settle(*command, "--fund=000102").out
