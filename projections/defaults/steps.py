@@ -10,6 +10,7 @@ from projections.defaults.accounts import COLLATERAL, LOCKED, MANAGER, PLEDGED
 from projections.defaults.money import pay_charges, pay_principal, receive
 from projections.defaults.working import Working, new_default
 from projections.ledger.accounts import BANK, HELD, INVESTMENTS, OVERDRAFT
+from projections.ledger.journal import business_entries
 from projections.projection import derived
 from settlement.domain.decisions import defaults as made
 from settlement.domain.default import Default
@@ -130,17 +131,27 @@ def _move(
     source: str,
     target: str,
 ) -> None:
-    def book(account: str, contra: str) -> None:
+    def book(account: str, contra: str, quantity: Decimal = quantity) -> None:
         fund, name = default.fund, default.id
         work.book(fund, kind, account, contra, quantity, unit=security, reference=name)
 
     book(target, source)
-    # CSDC's own row for the same move has been booked as a gain or a loss of the securities.
-    filed = _moves_without_money(work.day)
-    if target == HELD and (default.fund, security, quantity) in filed:
+    # At the close, CSDC's own rows for the same move are booked too. It must count once.
+    if work.day.now < work.day.at(work.day.hour("market_close")):
+        return
+    filed, holding = _moves_without_money(work.day), (default.fund, security)
+    if source == PLEDGED:
+        book(PLEDGED, HELD, min(quantity, _left_the_pool(work.day).get(holding, ZERO)))
+    elif target == HELD and (*holding, quantity) in filed:
         book(INVESTMENTS, HELD)
-    elif source != COLLATERAL and (default.fund, security, -quantity) in filed:
+    elif source != COLLATERAL and (*holding, -quantity) in filed:
         book(HELD, INVESTMENTS)
+
+
+@derived
+def _left_the_pool(day: Day) -> dict[tuple[str, str], Decimal]:
+    out = business_entries(day).filter(pl.col("amount") < 0, account=PLEDGED)
+    return {(fund, unit): -amount for fund, unit, amount in out["fund", "unit", "amount"].rows()}
 
 
 @derived
