@@ -5,6 +5,7 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.gross import gross_items
+from projections.clearing.ipo import LISTED_CODE
 from projections.clearing.netting import nets
 from projections.clearing.rows import NEW_ISSUE, booked_movements, booked_rows
 from projections.day import Day
@@ -13,6 +14,7 @@ from projections.ledger.dues import DUE, due_at_opening, falls_due
 from projections.ledger.journal import ENTRY, books
 from projections.ledger.opening import opening_entries, unsettled_at_opening
 from settlement.domain.frames import empty, stack
+from settlement.domain.money import YUAN
 from settlement.domain.names import CONNECT_MARKETS
 
 _EARNED: Final = ("dividend", "coupon", "other_cash")
@@ -47,7 +49,7 @@ def cash_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
             contra=contra,
             unit="currency",
             amount="net",
-            reference="security",
+            reference=pl.when(business == "ipo").then(LISTED_CODE).otherwise("security"),
         )
         .filter(pl.col("amount") != 0)
     )
@@ -102,11 +104,11 @@ def trades_unsettled_at_opening(day: Day) -> pl.DataFrame:
     if opening_entries(day).is_empty():
         return empty(DUE)
     items = unsettled_at_opening(day).filter(pl.col("account").is_in(_T_PLUS_1))
-    itemised = items.select("fund", "account", amount=-pl.col("amount"))
+    itemised = items.select("fund", "account", unit=pl.lit(YUAN), amount=-pl.col("amount"))
     rest = (
         stack([opening_entries(day), itemised], ENTRY)
         .filter(pl.col("account").is_in(_T_PLUS_1))
-        .group_by("fund", "account", maintain_order=True)
+        .group_by("fund", "account", currency="unit", maintain_order=True)
         .agg(pl.col("amount").sum())
         .with_columns(
             market=pl.col("account").str.strip_prefix("clearing:"),

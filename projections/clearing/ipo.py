@@ -14,12 +14,14 @@ from projections.ledger.accounts import HELD, INVESTMENTS
 from projections.ledger.balances import balances
 from projections.ledger.journal import ENTRY, after_opening, books
 from projections.projection import carried, derived
+from projections.reconciliation.plugins import held_elsewhere, other_names
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.money import AMOUNT, PRICE
 from settlement.domain.tables.csdc import HOLDINGS
 
 ALLOTTED: Final = f"{HELD}:allotted"
 IS_ALLOTMENT_CODE: Final = pl.col("security").str.contains(r"^7[0-9]{5}\.SH$")
+LISTED_CODE: Final = pl.coalesce(pl.when(IS_ALLOTMENT_CODE).then("other_security"), "security")
 
 ALLOTMENT: Final[Columns] = {
     "fund": pl.String,
@@ -86,13 +88,12 @@ def _rows(day: Day) -> pl.DataFrame:
 
 @derived
 def _payments(day: Day) -> pl.DataFrame:
-    listed = pl.when(IS_ALLOTMENT_CODE).then("other_security")
     return (
         _rows(day)
         .filter(_IS_PAYMENT)
         .with_columns(
             allotment_code="security",
-            security=pl.coalesce(listed, "security"),
+            security=LISTED_CODE,
             paid_on=pl.lit(day.date),
         )
     )
@@ -124,7 +125,28 @@ def _credited(day: Day) -> pl.DataFrame:
 @derived
 def _registered(day: Day) -> pl.DataFrame:
     """CSDC has credited the listed code, or shows it in the fund's account."""
-    listed = _waiting(day)["security"].implode()
+    listed = _waiting(day).filter(~IS_ALLOTMENT_CODE)["security"]
+    return pl.concat([_credited(day), _shown(day, listed)])
+
+
+def _shown(day: Day, codes: pl.Series) -> pl.DataFrame:
     holdings = day.rows(HOLDINGS, "market", "account", "security", "quantity")
-    shown = holdings.filter(pl.col("security").is_in(listed), pl.col("quantity") > 0)
-    return pl.concat([_credited(day), with_fund(day, shown).select(_KEY)])
+    shown = holdings.filter(pl.col("security").is_in(codes.implode()), pl.col("quantity") > 0)
+    return with_fund(day, shown).select(_KEY)
+
+
+@other_names
+def allotment_codes(day: Day) -> pl.DataFrame:
+    """Also on the day of registration, when the manager may still use the allotment's code."""
+    waiting = _waiting(day)
+    return waiting.rename({"allotment_code": "name"}) if waiting.height else waiting
+
+
+@held_elsewhere
+def not_yet_shown(day: Day) -> pl.DataFrame:
+    """Where the holdings file has no line for an allotment, its payment is CSDC's word for it."""
+    waiting = allotments(day)
+    if waiting.is_empty():
+        return waiting
+    shown = _shown(day, waiting["allotment_code"]).rename({"security": "allotment_code"})
+    return waiting.join(shown, ["fund", "allotment_code"], "anti")

@@ -12,7 +12,7 @@ from projections.clearing.rows import guaranteed_rows
 from projections.connect.moments import next_day, opening_moves_at, others_move_at, trades_move_at
 from projections.day import Day
 from projections.ledger.accounts import of_market
-from projections.ledger.dues import DUE, due_at_opening, falls_due, reschedules
+from projections.ledger.dues import DUE, all_dues, due_at_opening, falls_due, reschedules
 from projections.ledger.journal import ENTRY, books
 from projections.ledger.opening import opening_entries, unsettled_at_opening
 from settlement.domain.clock import MOMENT
@@ -65,6 +65,11 @@ def bad_weather(day: Day, dues: pl.DataFrame) -> pl.DataFrame:
         waits = IN_CONNECT & (pl.col("amount") > 0) & (pl.col("moves_at") < until)
         return dues.with_columns(moves_at=pl.when(waits).then(until).otherwise("moves_at"))
     return dues
+
+
+def receivables(day: Day) -> list[datetime]:
+    """When each receivable that is open on the day is to be credited."""
+    return all_dues(day).filter(IN_CONNECT, pl.col("amount") > 0)["moves_at"].to_list()
 
 
 def _cleared(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:

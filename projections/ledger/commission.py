@@ -11,7 +11,7 @@ from settlement.domain.tables.books import MANAGER_TRADES
 
 @books()
 def commission(day: Day) -> pl.DataFrame | pl.LazyFrame:
-    trades = day.rows(MANAGER_TRADES, "fund", "commission", "position", "row")
+    trades = day.rows(MANAGER_TRADES, "fund", "commission", "currency", "position", "row")
     if trades.is_empty():
         return trades
     return (
@@ -22,7 +22,7 @@ def commission(day: Day) -> pl.DataFrame | pl.LazyFrame:
             kind=pl.lit("commission"),
             account=pl.lit(COMMISSION),
             contra=pl.lit(EXPENSES),
-            unit=pl.lit(YUAN),
+            unit=pl.col("currency").fill_null(YUAN),
             amount=-pl.col("commission"),
         )
     )

@@ -21,6 +21,11 @@ from settlement.domain.tables.books import OPEN_ITEMS, OPENING
 NOT_BALANCES = ("net_assets", "unit_nav", "income_per_10k", "yield_7d")
 """Figures that an opening table may give, but that are no account of the ledger."""
 
+# B shares' money is listed as the reports name it: `bank:HKD`, `clearing:SH:USD`.
+_FOREIGN = r":(HKD|USD)$"
+_CURRENCY = pl.col("account").str.extract(_FOREIGN).fill_null(money.YUAN)
+_WITHOUT_CURRENCY = pl.col("account").str.replace(_FOREIGN, "")
+
 
 @derived
 def unsettled_at_opening(day: Day) -> pl.DataFrame:
@@ -43,12 +48,12 @@ def opening_entries(day: Day) -> pl.DataFrame:
     listed = day.rows(OPENING).filter(~is_under(*NOT_BALANCES))
     security = is_security("account")
     balances = listed.with_columns(
-        account=pl.when(security).then(pl.lit(HELD)).otherwise("account"),
+        account=pl.when(security).then(pl.lit(HELD)).otherwise(_WITHOUT_CURRENCY),
         unit=pl.when(security)
         .then("account")
         .when(is_under(SHARES))
         .then(pl.lit(SHARES))
-        .otherwise(pl.lit(money.YUAN)),
+        .otherwise(_CURRENCY),
         amount=money.rounded(pl.col("balance")),
     )
     # Where the balance is listed too, its items only say when it settles.

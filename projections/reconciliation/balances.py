@@ -14,7 +14,7 @@ from projections.ledger.balances import balances
 from projections.projection import derived
 from projections.reconciliation.bank.sides import Account, statements
 from projections.reconciliation.bank.unmatched import book_cash
-from projections.reconciliation.plugins import held_elsewhere, states_balances
+from projections.reconciliation.plugins import held_elsewhere, other_names, states_balances
 from projections.reconciliation.sources import LISTED, sources
 from settlement.domain import money
 from settlement.domain.frames import Columns, stack
@@ -77,7 +77,7 @@ def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
         watching,
     ]
     sums = (
-        stack(parts, {name: _FIGURES[name] for name in list(_FIGURES)[:5]})
+        _by_book_name(day, stack(parts, {name: _FIGURES[name] for name in list(_FIGURES)[:5]}))
         .lazy()
         .group_by("fund", "key")
         .agg(pl.col(_SIDES[:3]).sum())
@@ -147,6 +147,16 @@ def _managers(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
     rows = rows.with_columns(balance=money.rounded(pl.col("balance")))
     securities = rows.select(is_security("account")).to_series()
     return rows.filter(securities), rows.filter(~securities).filter(is_under(*COMPARED))
+
+
+def _by_book_name(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
+    names = other_names.rows(day)
+    if names.is_empty():
+        return rows
+    names = names.unique(["fund", "name"]).rename({"name": "key"})
+    return rows.join(names, ["fund", "key"], "left").with_columns(
+        key=pl.coalesce("security", "key")
+    )
 
 
 def _book_accounts(day: Day) -> dict[Account, Decimal]:

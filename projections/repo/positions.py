@@ -34,6 +34,7 @@ SIDE: Final = ("fund", "market", "direction")
 UNPAIRED: Final[Columns] = {
     **dict.fromkeys(SIDE, pl.String),
     "principal": AMOUNT,  # of the maturities that have no first leg in the books
+    "interest": AMOUNT,
     "relieved": AMOUNT,  # of the repos from the opening that they end
 }
 
@@ -110,11 +111,11 @@ def _relieve(
     """One item of the opening may stand for many trades, so these mature in the sum."""
     if stray.is_empty():
         return older, empty(UNPAIRED)
-    sums = stray.group_by(SIDE).agg(pl.col("principal").sum()).sort(SIDE)
-    totals = {tuple(side): {"principal": total, "relieved": ZERO} for *side, total in sums.rows()}
+    sums = stray.group_by(SIDE).agg(pl.col("principal", "interest").abs().sum()).sort(SIDE)
+    totals = {_side(row): row | {"relieved": ZERO} for row in sums.iter_rows(named=True)}
     left: list[dict[str, Any]] = []
     for repo in older.iter_rows(named=True):
-        total, relieved = totals.get(tuple(repo[name] for name in SIDE)), ZERO
+        total, relieved = totals.get(_side(repo)), ZERO
         if total and repo["maturity_date"] is None:
             relieved = min(total["principal"], repo["principal"])
         elif total and repo["maturity_date"] <= day.date:
@@ -123,5 +124,8 @@ def _relieve(
             total["relieved"] += relieved
         if relieved != repo["principal"]:
             left.append(repo | {"principal": repo["principal"] - relieved})
-    unpaired = (dict(zip(SIDE, side, strict=True)) | total for side, total in totals.items())
-    return frame(left, OPEN_REPO), frame(unpaired, UNPAIRED)
+    return frame(left, OPEN_REPO), frame(totals.values(), UNPAIRED)
+
+
+def _side(row: dict[str, Any]) -> tuple[str, ...]:
+    return tuple(row[name] for name in SIDE)

@@ -5,7 +5,7 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.facts import Table
-from settlement.domain.money import PRICE
+from settlement.domain.money import AMOUNT, PRICE
 
 STOCKS: Final = ("stock", "depositary_receipt", "preferred_stock")
 STATE_BONDS: Final = ("government_bond", "central_bank_bill", "policy_bank_bond")
@@ -34,6 +34,7 @@ SECURITIES: Final = Table(
         "name": pl.String,
         "rating": pl.String,
         "issuer_rating": pl.String,
+        "issue_size": AMOUNT,  # all that is outstanding, in shares or 张
         "currency": pl.String,  # of its price
         "valued_at": pl.String,  # where its type's method is not the agreed one
         "maturity": pl.Date,

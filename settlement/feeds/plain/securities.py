@@ -53,6 +53,7 @@ declare(
             Column("name", cells.TEXT, "证券名称 证券简称 名称", optional=True),
             Column("rating", cells.TEXT, "债项评级 评级", optional=True),
             Column("issuer_rating", cells.TEXT, "主体评级", optional=True),
+            Column("issue_size", cells.AMOUNT, "发行总量 存续总量", optional=True),
             Column("currency", cells.CURRENCY, "币种", optional=True),
             Column("valued_at", _METHOD, "估值方法", optional=True),
             Column("maturity", cells.DATE, "到期日", optional=True),
@@ -67,7 +68,7 @@ declare(
         source=pl.lit("securities"),
         day=pl.col("from").fill_null(ALWAYS),
         checks=[
-            *not_negative("coupon_rate"),
+            *not_negative("coupon_rate", "issue_size"),
             Check("coupon_rate", pl.col("coupon_rate") >= 100, "is not a yearly rate in percent"),
             Check(
                 "maturity",
