@@ -22,7 +22,6 @@ class Posting:
     fund: str
     at: datetime
     kind: str
-    contra: str
     amount: Decimal
     market: str | None = None
     position: int | None = None
@@ -97,6 +96,6 @@ def _default_on(work: Working, debit: Posting) -> Default:
         default = new_default(day, debit.fund, "cash", day.date, work.now)
         work.of_fund[debit.fund].append(default)
     repaying = (debit.fund, debit.market) in repo_repayers(day_before(day, day.date))
-    if debit.kind == "net" and (repaying or debit.contra.startswith("repo:")):
+    if debit.kind == "net" and repaying:
         set_kind(day, default, "repo")
     return default

@@ -76,4 +76,4 @@ def withhold(work: Working, fund: str) -> Iterator[Posting]:
             default.withheld = default.outstanding
             market = str(default.security).rpartition(".")[2]
             work.book(fund, WITHHELD, BANK, WITHHELD, change, market=market, reference=default.id)
-            yield Posting(fund, work.now, WITHHELD, WITHHELD, change, market)
+            yield Posting(fund, work.now, WITHHELD, change, market)

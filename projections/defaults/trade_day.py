@@ -12,6 +12,7 @@ from settlement.domain.decisions.defaults import LockExempted
 from settlement.domain.frames import frame
 from settlement.domain.money import AMOUNT, lit
 from settlement.domain.securities import Priced
+from settlement.domain.tables.books import OPEN_ITEMS
 
 MARKET_PRICE = pl.coalesce("close", "valuation")
 
@@ -33,7 +34,9 @@ def net_bought(day: Day) -> pl.DataFrame:
 def repo_repayers(day: Day) -> set[tuple[str, str]]:
     """Each fund and market whose net includes the repayment of a repo."""
     repaid = guaranteed_rows(day).filter(pl.col("net") < 0, business="repo_maturity")
-    return set(repaid.select("fund", "market").unique().rows())
+    next_day = day.trading.shift(day.date, 1)
+    opened = day.rows(OPEN_ITEMS).filter(pl.col("amount") < 0, kind="repo", settle_date=next_day)
+    return {row for rows in (repaid, opened) for row in rows["fund", "market"].unique().rows()}
 
 
 @derived
