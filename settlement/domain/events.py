@@ -27,7 +27,7 @@ class Decision(BaseModel):
     change raises `VERSION` and teaches `upcast` the old form.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     TOPIC: ClassVar[str]
     VERSION: ClassVar[int] = 1

@@ -48,7 +48,7 @@ def share_out(total: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
 
 
 def lit(value: Decimal | int | None, dtype: pl.Decimal = AMOUNT) -> pl.Expr:
-    return pl.lit(None if value is None else Decimal(value), dtype)
+    return pl.lit(None if value is None else f"{Decimal(value):f}").cast(dtype)
 
 
 def rounded(value: pl.Expr, places: int = 2) -> pl.Expr:
