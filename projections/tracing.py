@@ -11,7 +11,7 @@ from typing import Final
 import polars as pl
 
 from projections.books import Books
-from projections.clearing.gross import gross_items
+from projections.clearing.gross import STANDING, gross_items
 from projections.clearing.rows import guaranteed_rows
 from projections.day import Day
 from projections.ledger.accounts import HELD
@@ -91,7 +91,7 @@ def _net(books: Books, figure: Figure) -> pl.DataFrame:
     """What `obligations` has for the fund, or for one of its markets."""
     day, market = books.day(figure.day), figure.name.partition(":")[2]
     mine = (pl.col("fund") == figure.fund) & ((pl.col("market") == market) | (not market))
-    gross = gross_items(day).filter(mine, pl.col("state") != "failed", noticed=day.date)
+    gross = gross_items(day).filter(mine, pl.col("state").is_in(STANDING), noticed=day.date)
     parts = [guaranteed_rows(day).filter(mine), gross]
     return stack(
         (cleared_rows(rows.filter(pl.col("net") != 0), "posting") for rows in parts), TRACED

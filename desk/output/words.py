@@ -60,6 +60,7 @@ _CHINESE: Final = {
     "repo_no_maturity": "回购缺到期",
     "repo_open": "未到期回购",
     "principal": "合同本金",
+    "interbank_unsettled": "银行间未结算",
     "gross_pending": "非担保待交收",
     "bank_charge": "银行费用",
     "bank_interest": "银行利息",

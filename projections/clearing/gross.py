@@ -20,6 +20,9 @@ GROSS_ITEM: Final[Columns] = {
     "usable_on": pl.Date,  # when it moves the bank: the settle date, or for some sales the next
 }
 
+STANDING: Final = ("pending", "settled")
+"""The states of an item that has neither failed nor been cancelled."""
+
 _ITEM: Final = ["market", "account", "security", "code", "trade_id"]
 _ORDER: Final = ["fund", "noticed", *_ITEM, "net", "quantity", "state", "position", "row"]
 _NAME: Final = pl.concat_str(

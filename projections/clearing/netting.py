@@ -4,7 +4,7 @@ from typing import Final
 
 import polars as pl
 
-from projections.clearing.gross import gross_items
+from projections.clearing.gross import STANDING, gross_items
 from projections.clearing.rows import clearing_rows, guaranteed_rows
 from projections.day import Day
 from projections.projection import kept
@@ -55,7 +55,7 @@ def nets(day: Day) -> pl.DataFrame:
 def obligations(day: Day) -> pl.DataFrame:
     """The nets, and each gross item on the day that it was first in a file, unless it failed."""
     items = gross_items(day).filter(
-        pl.col("state").is_in(["pending", "settled"]), pl.col("net") != 0, noticed=day.date
+        pl.col("state").is_in(STANDING), pl.col("net") != 0, noticed=day.date
     )
     return stack([nets(day), items.with_columns(amount="net", mode=pl.lit("gross"))], OBLIGATION)
 

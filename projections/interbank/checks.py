@@ -7,16 +7,24 @@ import polars as pl
 from projections.day import Day
 from projections.interbank import deposits, repos
 from projections.interbank.settling import MARKET
+from projections.interbank.trades import in_transit
 from projections.ledger.balances import balances
+from projections.projection import carried
 from projections.reconciliation.comparing import FIGURES, compared, watched
-from projections.reconciliation.plugins import books_trades, checks
+from projections.reconciliation.plugins import books_trades, checks, not_yet_stated
 from projections.reconciliation.sources import sources
 from projections.repo.legs import signed
 from settlement.domain import money
-from settlement.domain.frames import empty, stack
+from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.tables.books import MANAGER_TRADES
 from settlement.domain.tables.interbank import DEPOSIT_RECEIPTS, FUND_ORDERS, INTERBANK_TRADES
 
+_UNSETTLED: Final[Columns] = {
+    "fund": pl.String,
+    "security": pl.String,
+    "settle_date": pl.Date,
+    "quantity": money.AMOUNT,
+}
 _NOT_AS_AGREED: Final = (
     "The account does not hold the principal of its contracts. List the contract, or put what "
     "was open at the opening in the opening balances.",
@@ -46,6 +54,20 @@ def confirmed_orders(day: Day) -> pl.DataFrame:
     return orders.filter(pl.col("business").is_in(sides), stage="confirmed").with_columns(
         side=pl.col("business").replace(sides), quantity="shares", reference="order_id"
     )
+
+
+@carried("unsettled_bonds", empty(_UNSETTLED))
+def unsettled_bonds(day: Day) -> pl.DataFrame:
+    bonds = stack([unsettled_bonds.before(day), in_transit(day)], _UNSETTLED)
+    if bonds.is_empty():
+        return bonds
+    return bonds.filter(pl.col("settle_date") > day.date).sort(list(_UNSETTLED))
+
+
+@not_yet_stated
+def traded_bonds(day: Day) -> pl.DataFrame:
+    """The books hold a bond from its trade date, and CCDC and SHCH from its settlement."""
+    return unsettled_bonds(day)
 
 
 @checks

@@ -26,6 +26,7 @@ CLEARING: Final = f"clearing:{MARKET}"
 _BUYS: Final = pl.col("side") == "buy"
 _DIRTY: Final = pl.col("amount") + pl.col("accrued_interest")
 _CASH: Final = pl.when(_BUYS).then(-_DIRTY).otherwise(_DIRTY)
+_CHANGE: Final = pl.when(_BUYS).then("quantity").otherwise(-pl.col("quantity"))
 _REDEEMED: Final = pl.col("principal").fill_null(money.lit(0))
 
 
@@ -34,13 +35,12 @@ def bond_entries(day: Day) -> pl.DataFrame:
     trades, income = day.rows(INTERBANK_TRADES), day.rows(INTERBANK_INCOME)
     if trades.is_empty() and income.is_empty():
         return empty(ENTRY)
-    quantity = pl.col("quantity")
     parts = [
         _cash(trades, "trade", INVESTMENTS, _CASH),
-        _bonds(trades, "trade", pl.when(_BUYS).then(quantity).otherwise(-quantity)),
+        _bonds(trades, "trade", _CHANGE),
         _cash(income, "coupon", INCOME, pl.col("coupon")),
         _cash(income, "redemption", INVESTMENTS, _REDEEMED),
-        _bonds(income, "redemption", -quantity),
+        _bonds(income, "redemption", -pl.col("quantity")),
     ]
     entries = stack(parts, ENTRY).filter(pl.col("amount") != 0)
     return entries.with_columns(at=pl.lit(day.at(day.hour("market_close"))), market=pl.lit(MARKET))
@@ -68,7 +68,16 @@ def unsettled_trades(day: Day) -> pl.DataFrame:
     return stack([items, left_at_opening(day, INTERBANK_TRADES, _of_trades)], DUE)
 
 
-def _of_trades(day: Day, trades: pl.DataFrame) -> pl.DataFrame:
+def in_transit(day: Day) -> pl.DataFrame:
+    """The day's trades that settle later."""
+    trades = day.rows(INTERBANK_TRADES)
+    if trades.is_empty():
+        return trades
+    later = _dated(day, trades).filter(pl.col("settle_date") > day.date)
+    return later.with_columns(market=pl.lit(MARKET), quantity=_CHANGE, net=_CASH)
+
+
+def _dated(day: Day, trades: pl.DataFrame) -> pl.DataFrame:
     speeds = trades.filter(pl.col("settle_date").is_null()).select("day", "settle_days").unique()
     working = day.standing.working
     worked_out = pl.Series(
@@ -77,12 +86,11 @@ def _of_trades(day: Day, trades: pl.DataFrame) -> pl.DataFrame:
     dated = trades.join(
         speeds.with_columns(worked_out=worked_out), speeds.columns, "left", maintain_order="left"
     )
-    dues = dated.with_columns(
-        account=pl.lit(CLEARING),
-        item="trade_id",
-        settle_date=pl.coalesce("settle_date", "worked_out"),
-        amount=_CASH,
-    )
+    return dated.with_columns(settle_date=pl.coalesce("settle_date", "worked_out"))
+
+
+def _of_trades(day: Day, trades: pl.DataFrame) -> pl.DataFrame:
+    dues = _dated(day, trades).with_columns(account=pl.lit(CLEARING), item="trade_id", amount=_CASH)
     return routed(day, dues)
 
 

@@ -126,6 +126,10 @@ _OF_BALANCES: Final = {
         "Stock Connect trades have yet to settle. Nobody need act before {by}.",
         "港股通交易尚未交收，{by} 之前无需处理。",
     ),
+    "interbank_unsettled": (
+        "An interbank trade in {about} has not settled. This should clear by {by}.",
+        "{about} 的银行间交易尚未结算，应于 {by} 前消除。",
+    ),
     "gross_pending": (
         "A gross trade in {about} waits for its result, which is due on {by}.",
         "{about} 的非担保交易待交收结果，应于 {by} 到达。",

@@ -14,7 +14,12 @@ from projections.ledger.balances import balances
 from projections.projection import derived
 from projections.reconciliation.bank.sides import Account, statements
 from projections.reconciliation.bank.unmatched import book_cash
-from projections.reconciliation.plugins import held_elsewhere, other_names, states_balances
+from projections.reconciliation.plugins import (
+    held_elsewhere,
+    not_yet_stated,
+    other_names,
+    states_balances,
+)
 from projections.reconciliation.sources import LISTED, sources
 from settlement.domain import money
 from settlement.domain.frames import Columns, stack
@@ -87,6 +92,9 @@ def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
         stated(day).filter(is_security("account")).select("fund", key="account", stated="balance")
     )
     if statement.height:
+        coming = not_yet_stated.rows(day).select("fund", key="security", stated="quantity")
+        coming = coming.join(statement, ["fund", "key"], "semi")
+        statement = pl.concat([statement, coming]).group_by("fund", "key").sum()
         sums = sums.join(statement, on=["fund", "key"], how="full", coalesce=True)
         sums = sums.with_columns(pl.col(_SIDES[:3]).fill_null(zero))
     else:

@@ -49,6 +49,9 @@ states_balances: Final = Registry({"fund": pl.String, "account": pl.String, "bal
 held_elsewhere: Final = Registry({"fund": pl.String, "security": pl.String, "quantity": AMOUNT})
 """Securities that are the fund's, but that CSDC's holdings file leaves out."""
 
+not_yet_stated: Final = Registry({"fund": pl.String, "security": pl.String, "quantity": AMOUNT})
+"""Traded and not settled, and so to be added to a depository's statement."""
+
 other_names: Final = Registry(dict.fromkeys(["fund", "name", "security"], pl.String))
 """A code under which the manager or CSDC may list a security, such as that of its allotment."""
 

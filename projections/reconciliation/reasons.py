@@ -11,6 +11,7 @@ import polars as pl
 from projections.clearing.gross import gross_items
 from projections.clearing.rows import booked_movements, clearing_rows
 from projections.day import Day
+from projections.interbank import trades as interbank
 from projections.ledger.accounts import BANK
 from projections.projection import carried
 from projections.reconciliation.bank.sides import Account, postings
@@ -49,8 +50,10 @@ _POSTED: Final = {
 def in_transit(day: Day) -> pl.DataFrame:
     """Business that a manager may book later than we do, up to the day on which it settles."""
     parts = [in_transit.before(day).filter(pl.col("settle_date") >= day.date)]
+    if (struck := interbank.in_transit(day)).height:
+        parts.append(struck.with_columns(diagnosis=pl.lit("interbank_unsettled")))
     if (rows := clearing_rows(day)).is_empty() and booked_movements(day).is_empty():
-        return parts[0]
+        return stack(parts, IN_TRANSIT).sort(list(IN_TRANSIT)) if struck.height else parts[0]
     connect = pl.col("market").is_in(CONNECT_MARKETS) & (pl.col("business") == "trade")
     late = pl.when(connect).then(pl.lit("connect_unsettled")).otherwise(pl.lit("corporate_action"))
     booked = (
@@ -111,7 +114,7 @@ def _from_transit(day: Day, found: dict[Account, Reasons], funds: set[str]) -> N
     alike: dict[tuple[Account, str], list[Item]] = defaultdict(list)
     rows = in_transit(day).filter(pl.col("fund").is_in(funds))
     for fund, market, security, diagnosis, settles, quantity, net in rows.iter_rows():
-        is_timing = diagnosis == "connect_unsettled"
+        is_timing = diagnosis in ("connect_unsettled", "interbank_unsettled")
         if is_timing and settles <= day.date:
             continue
         cash = [(name, net) for name in _cash_accounts(day, market, settles)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from projections.clearing.gross import gross_items
+from projections.clearing.gross import STANDING, gross_items
 from projections.day import Day
 from projections.projection import carried, derived
 from projections.reconciliation.breaks import break_id
@@ -90,7 +90,7 @@ def _completing(old: Difference, spare: Sequence[Trade]) -> tuple[Trade, ...]:
 def _mark_failed(day: Day, today: Sequence[Difference]) -> None:
     strays = [each for each in today if each.diagnosis == "no_such_trade"]
     if strays:
-        failed = gross_items(day).filter(pl.col("state") == "failed")
+        failed = gross_items(day).filter(~pl.col("state").is_in(STANDING))
         keys = set(failed.select("fund", "security", "side").iter_rows())
         for each in strays:
             if each.first[:3] in keys:

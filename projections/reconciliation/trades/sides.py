@@ -4,7 +4,7 @@ from typing import Final
 
 import polars as pl
 
-from projections.clearing.gross import gross_items
+from projections.clearing.gross import STANDING, gross_items
 from projections.clearing.owners import with_fund
 from projections.clearing.rows import clearing_rows, movement_rows
 from projections.day import Day
@@ -52,7 +52,7 @@ def book_trades(day: Day) -> pl.DataFrame:
     parts = []
     if not (rows := clearing_rows(day)).is_empty():
         parts.append(_from_csdc(rows, pl.col("stage") == "cleared"))
-        stands = (pl.col("noticed") == day.date) & (pl.col("state") != "failed")
+        stands = (pl.col("noticed") == day.date) & pl.col("state").is_in(STANDING)
         parts.append(_from_csdc(gross_items(day), stands))
     if not (further := books_trades.rows(day)).is_empty():
         amount = pl.when(side="buy").then(-pl.col("amount")).otherwise("amount")
