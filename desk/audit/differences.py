@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import takewhile
 from typing import Final
 
 import polars as pl
@@ -76,6 +75,10 @@ def _changes(early: _Point, late: _Point) -> pl.DataFrame:
     was = only_in(early.rows, late.rows).with_columns(change=pl.lit("was"))
     now = only_in(late.rows, early.rows).with_columns(change=pl.lit("now"))
     both = stack([was, now], {"change": pl.String, **late.rows.schema})
-    # By the leading columns that are no figure, so that a row's two forms are side by side.
-    key = list(takewhile(lambda name: not both.schema[name].is_numeric(), late.rows.columns))
-    return both.sort(key, maintain_order=True) if key else both
+    # By the leading columns that tell rows apart, so that a row's two forms are side by side.
+    key: list[str] = []
+    for name in late.rows.columns:
+        key.append(name)
+        if not any(side.select(key).is_duplicated().any() for side in (was, now)):
+            break
+    return both.sort(key, maintain_order=True)

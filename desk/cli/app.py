@@ -8,17 +8,28 @@ from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
+from typer.core import TyperGroup
 
 from desk.cli.call import Call
 
+_FIRST = ("demo", "template", "inspect", "ingest", "reconcile", "report", "close", "serve")
+
+
+class _EveningFirst(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        names = sorted(self.commands)
+        return [n for n in _FIRST if n in names] + [n for n in names if n not in _FIRST]
+
+
 app = typer.Typer(
+    cls=_EveningFirst,
     help="What each fund owes or is owed at CSDC, whether it can pay, and whether records agree.",
     epilog="Exit status: 0 fine, 1 a finding, 2 refused. Start with `settle demo`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
 DateOption = Annotated[str, Option("--date", metavar="D", help="The day, as 2026-03-02.")]
