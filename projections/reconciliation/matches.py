@@ -13,8 +13,11 @@ from projections.reconciliation.bank.line import Unmatched
 from projections.reconciliation.bank.unmatched import line_matching
 from projections.reconciliation.by_hand import ADJUSTED
 from projections.reconciliation.reports import evening_of, whole_day_only
+from projections.reconciliation.trades.comparison import take_apart
 from projections.reconciliation.trades.differences import trade_matching
-from projections.reconciliation.trades.sieve import Pass
+from projections.reconciliation.trades.screen import doubtful_groups, grouped
+from projections.reconciliation.trades.sides import comparable
+from projections.reconciliation.trades.sieve import Pass, Sieve
 from projections.reconciliation.trades.trade import Trade
 from projections.report import report
 from settlement.domain.frames import Columns, stack
@@ -46,7 +49,6 @@ Row = tuple[str, str, date, Decimal | None, Decimal, str | None]
 def matches(day: Day) -> pl.DataFrame:
     """The day's matched trades and bank lines, a row each, with the rule that matched them."""
     day = evening_of(day)
-    sifted = (rows for done in trade_matching(day).passes for rows in _of_pass(day, done))
     named, taken = [], set[str]()
     for name, fund, area, rule, rows in _one_by_one(day):
         name = name or _name(fund, rows, taken)
@@ -54,23 +56,28 @@ def matches(day: Day) -> pl.DataFrame:
     rest = pl.DataFrame(named, _MATCHED, orient="row")
     of_match = pl.col("key").first().over("match")
     order = ["fund", pl.col("area") != "trades", of_match, "match", "party", "reference", "amount"]
-    return stack([*sifted, rest], _MATCHED).sort(order)
+    return stack([*_sifted(day), rest], _MATCHED).sort(order)
 
 
-def _of_pass(day: Day, done: Pass) -> Iterator[pl.DataFrame]:
-    sides = (("book", done.ours, done.ours_left), ("manager", done.theirs, done.theirs_left))
-    for party, rows, left in sides:
-        rows = rows.filter(~pl.col("number").is_in(left.implode())).sort("reference")
-        nth = 0 if done.rule == "fills" else pl.int_range(pl.len(), dtype=pl.UInt64).over("print")
-        number = (pl.col("print") % 10**15 + nth).cast(pl.String).str.zfill(15)
-        yield rows.with_columns(
-            match="m" + number,
-            area=pl.lit("trades"),
-            rule=pl.lit(done.rule),
-            party=pl.lit(party),
-            key=pl.concat_str("security", "side", separator=" "),
-            dated=pl.lit(day.date),
-        )
+def _sifted(day: Day) -> Iterator[pl.DataFrame]:
+    """The evening only needs to know that a group agrees. Here the sieve says how."""
+    ours, theirs = map(grouped, take_apart(day, *comparable(day))[:2])
+    doubtful = pl.col("group").is_in(doubtful_groups(ours, theirs).implode())
+    for agrees, wanted in ((True, ~doubtful), (False, doubtful)):
+        own, their = ours.filter(wanted), theirs.filter(wanted)
+        sieve = Sieve(own, their)
+        sieve.run()
+        rest = (rows.with_columns(print="group") for rows in (sieve.ours, sieve.theirs))
+        for done in [*sieve.passes, *([Pass("fills", *rest)] if agrees else [])]:
+            for party, rows, taken in (("book", own, done.ours), ("manager", their, done.theirs)):
+                yield rows[taken["number"]].with_columns(
+                    match="m" + (taken["print"] % 10**15).cast(pl.String).str.zfill(15),
+                    area=pl.lit("trades"),
+                    rule=pl.lit(done.rule),
+                    party=pl.lit(party),
+                    key=pl.concat_str("security", "side", separator=" "),
+                    dated=pl.lit(day.date),
+                )
 
 
 def _one_by_one(day: Day) -> Iterator[tuple[str | None, str, str, str, list[Row]]]:

@@ -1,32 +1,39 @@
-"""One day's trades against one other record: the sieve first, and careful work on the rest."""
+"""One day's trades against one other record: the screen, the sieve, then careful work."""
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 
 import polars as pl
 
 from projections.day import Day
 from projections.reconciliation.by_hand import parted
 from projections.reconciliation.trades.pairing import Pairing, missed, not_traded
+from projections.reconciliation.trades.screen import KEY, doubtful_groups, grouped
 from projections.reconciliation.trades.sides import without_other_business
-from projections.reconciliation.trades.sieve import KEY, Pass, Sieve
+from projections.reconciliation.trades.sieve import Sieve
 from projections.reconciliation.trades.trade import Difference, Trade
 from settlement.domain.decisions.breaks import MatchedRow
 from settlement.domain.terms.reconciliation import Matching
 
 
-def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> tuple[Pairing, list[Pass]]:
+def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> Pairing:
     """The pairing has made its matches, and has yet to say what the rest are."""
     if ours.is_empty() and theirs.is_empty():
-        return Pairing([], []), []
+        return Pairing([], [])
+    ours, theirs = grouped(ours), grouped(theirs)
+    doubtful = doubtful_groups(ours, theirs).implode()
+    ours, theirs = (rows.filter(rows["group"].is_in(doubtful)) for rows in (ours, theirs))
     sieve = Sieve(ours, theirs)
-    listed = sieve.theirs
-    ours, theirs = sieve.run()
-    theirs = _with_twins(without_other_business(day, theirs), listed)
-    pairing = Pairing(as_trades(day, ours), as_trades(day, theirs))
-    pairing.match(lambda fund: matching(day, fund).trade_tolerance)
+    sieve.run()
+    theirs = _with_twins(theirs, sieve.theirs["number"])
+    pairing = Pairing(
+        as_trades(day, ours[sieve.ours["number"]]),
+        as_trades(day, without_other_business(day, theirs)),
+    )
+    pairing.match(cache(lambda fund: matching(day, fund).trade_tolerance))
     _mark_matched_twins(pairing)
-    return pairing, sieve.passes
+    return pairing
 
 
 def matching(day: Day, fund: str) -> Matching:
@@ -74,15 +81,11 @@ def _places(trades: pl.DataFrame, fund: str, wanted: Sequence[MatchedRow]) -> li
     return [places.pop() for places in found if places]
 
 
-def _with_twins(left: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
-    """Marks the rows that equal one which the sieve has matched."""
-    if left.is_empty():
-        return left
-    content = ["group", "quantity", "amount"]
-    near = listed.select("number", *content).filter(pl.col("group").is_in(left["group"].implode()))
-    matched = near.filter(~pl.col("number").is_in(left["number"].implode()))
-    twins = left.select(content).hash_rows().is_in(matched.select(content).hash_rows().implode())
-    return left.with_columns(has_twin=twins)
+def _with_twins(listed: pl.DataFrame, left: pl.Series) -> pl.DataFrame:
+    """The rows that are left, each marked if it equals one that the sieve has matched."""
+    content = listed.select("group", "quantity", "amount").hash_rows()
+    matched = content.filter(~pl.int_range(listed.height, eager=True).is_in(left.implode()))
+    return listed[left].with_columns(has_twin=content[left].is_in(matched.implode()))
 
 
 def _mark_matched_twins(pairing: Pairing) -> None:

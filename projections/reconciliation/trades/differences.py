@@ -16,14 +16,13 @@ from projections.reconciliation.trades.exchange import with_exchange
 from projections.reconciliation.trades.pairing import Match, Pairing
 from projections.reconciliation.trades.reading import as_break
 from projections.reconciliation.trades.sides import comparable
-from projections.reconciliation.trades.sieve import Pass
 from projections.reconciliation.trades.trade import Difference, Trade, agree, total
 
 
 @dataclass
 class TradeMatching:
-    passes: list[Pass] = field(default_factory=list)
     matches: list[Match] = field(default_factory=list)
+    """Those that the columnar passes did not find."""
     open: list[Difference] = field(default_factory=list)
     closed: list[tuple[str, Difference]] = field(default_factory=list)
     """By a person: each with the id of its match, or `ADJUSTED`."""
@@ -37,13 +36,13 @@ def trade_differences(day: Day) -> list[Difference]:
 @derived
 def trade_matching(day: Day) -> TradeMatching:
     ours, theirs, apart = take_apart(day, *comparable(day))
-    pairing, passes = compare(day, ours, theirs)
+    pairing = compare(day, ours, theirs)
     earlier = _meet_earlier(day, trade_differences.before(day), pairing)
     pairing.find_misplaced(lambda fund: day.terms.funds[fund].identity.manager)
     today = with_exchange(day, [*pairing.finish(), *apart])
     _mark_failed(day, today)
     _name(today)
-    found = TradeMatching(passes, pairing.matches, [*earlier, *today])
+    found = TradeMatching(pairing.matches, [*earlier, *today])
     if has_closings(day):
         closed = closed_by_hand(day, {each.id: as_break(day, each) for each in found.open})
         found.closed = [(closed[each.id], each) for each in found.open if each.id in closed]

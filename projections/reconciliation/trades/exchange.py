@@ -18,7 +18,7 @@ def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
     disputed: dict[tuple[str, str, str], list[Difference]] = defaultdict(list)
     # The sieve was offered bonds and block trades too, but the file need not have them.
     off_auction = set(ours.filter(~ours["by_auction"]).select("fund", "reference").iter_rows())
-    for each in compare(day, ours, theirs)[0].finish():
+    for each in compare(day, ours, theirs).finish():
         if each.theirs or any((t.fund, t.reference) not in off_auction for t in each.ours):
             disputed[each.first[:3]].append(each)
     covered = set(theirs["fund"].unique())

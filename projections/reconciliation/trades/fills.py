@@ -11,25 +11,34 @@ SEARCHED_WHOLE: Final = 12
 """Up to this many rows, every subset is tried."""
 
 
-def makings(quantity: Decimal, parts: Sequence[Trade]) -> Iterator[Sequence[int]]:
-    """The places of two or more parts that add up to the quantity, the likeliest first."""
-    sizes = [part.quantity for part in parts]
-    places, whole = range(len(parts)), sum(sizes)
-    if len(parts) < 2 or whole < quantity:
+def runs(quantity: Decimal, parts: Sequence[Trade]) -> Iterator[Sequence[Trade]]:
+    """Two or more fills that follow one another, and add up to the quantity."""
+    reached = [*accumulate((part.quantity for part in parts), initial=Decimal(0))]
+    ends = {total: end for end, total in enumerate(reached)}
+    for start, before in enumerate(reached):
+        if (end := ends.get(before + quantity, 0)) > start + 1:
+            yield parts[start:end]
+
+
+def subsets(quantity: Decimal, parts: Sequence[Trade]) -> Iterator[Sequence[Trade]]:
+    """Fills of orders that were worked at the same time."""
+    parts = [part for part in parts if part.quantity < quantity]
+    over = sum(part.quantity for part in parts) - quantity
+    if over < 0:
         return
-    ends = {reached: end for end, reached in enumerate(accumulate(sizes), 1)}
-    for start, before in enumerate(accumulate(sizes[:-1], initial=Decimal(0))):
-        if ends.get(before + quantity, 0) > start + 1:
-            yield places[start : ends[before + quantity]]
     if len(parts) <= SEARCHED_WHOLE:
-        for count in range(len(parts) - 1, 1, -1):
-            yield from (
-                c for c in combinations(places, count) if sum(sizes[i] for i in c) == quantity
-            )
+        sizes = [part.quantity for part in parts]
+        for count in range(len(parts), 1, -1):
+            both = zip(combinations(parts, count), combinations(sizes, count), strict=True)
+            yield from (some for some, own in both if sum(own) == quantity)
         return
-    odd = {parts[i].amount: i for i in places if sizes[i] == whole - quantity}
-    yield from ([i for i in places if i != left_out] for left_out in odd.values())
-    prices = [part.amount / (part.quantity or 1) for part in parts]
-    for _, at_one_price in groupby(sorted(places, key=prices.__getitem__), prices.__getitem__):
-        if len(chosen := list(at_one_price)) > 1 and sum(sizes[i] for i in chosen) == quantity:
+    odd = {part.amount: n for n, part in enumerate(parts) if part.quantity == over}
+    yield from ([*parts[:n], *parts[n + 1 :]] for n in odd.values())
+    for _, at_one_price in groupby(sorted(parts, key=price), price):
+        chosen = list(at_one_price)
+        if sum(part.quantity for part in chosen) == quantity:
             yield chosen
+
+
+def price(trade: Trade) -> Decimal:
+    return round(trade.amount / (trade.quantity or 1), 4)

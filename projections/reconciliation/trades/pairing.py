@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Final
 
 from projections.reconciliation.slips import is_bond_code, out_by_units, transposed
-from projections.reconciliation.trades.fills import SEARCHED_WHOLE, makings
+from projections.reconciliation.trades.fills import SEARCHED_WHOLE, price, runs, subsets
 from projections.reconciliation.trades.trade import Difference, Trade, agree, amount_gap, total
 
 Match = tuple[str, Sequence[Trade], Sequence[Trade]]
@@ -98,16 +98,15 @@ class Pairing:
             for one in list(ours):
                 if other := next((t for t in theirs if agree(one, t, tolerance)), None):
                     self._take(group, rule, [one], [other])
-        for order in list(theirs):
-            for places in islice(makings(order.quantity, ours), _MOST_TRIED):
-                if agree(total(fills := [ours[i] for i in places]), order, tolerance):
-                    self._take(group, rule, fills, [order])
-                    break
-        for whole in list(ours):
-            for places in islice(makings(whole.quantity, theirs), _MOST_TRIED):
-                if agree(whole, total(parts := [theirs[i] for i in places]), tolerance):
-                    self._take(group, rule, [whole], parts)
-                    break
+        for search in (runs, subsets):
+            for order in list(theirs) if len(ours) > 1 else ():
+                found = islice(search(order.quantity, ours), _MOST_TRIED)
+                if fills := next((f for f in found if agree(total(f), order, tolerance)), None):
+                    self._take(group, rule, list(fills), [order])
+            for whole in list(ours) if len(theirs) > 1 else ():
+                found = islice(search(whole.quantity, theirs), _MOST_TRIED)
+                if parts := next((p for p in found if agree(whole, total(p), tolerance)), None):
+                    self._take(group, rule, [whole], list(parts))
         # Too many fills to search. As many rows on each side would be errors that cancel.
         too_many = len(ours) > max(SEARCHED_WHOLE, len(theirs)) and theirs
         if too_many and agree(total(ours), total(theirs), tolerance):
@@ -146,7 +145,7 @@ class Pairing:
         if len(ours) + len(theirs) > 2 and not is_order:
             self._pair(group, lambda trade: trade.quantity)
             self._pair(group, lambda trade: trade.amount)
-            self._pair(group, lambda trade: round(trade.amount / (trade.quantity or 1), 4))
+            self._pair(group, price)
         if len(ours) == len(theirs):
             by_size = (sorted(side, key=lambda trade: trade[4:6]) for side in (ours, theirs))
             self.differences += [differing((a,), (b,)) for a, b in zip(*by_size, strict=True)]

@@ -1,4 +1,4 @@
-"""Nearly every trade agrees. A few columnar passes take those out, each row at most once.
+"""Row by row, in columnar passes: by trade number, by content, and fills against orders.
 
 Rows are compared by 64-bit hashes of their content. For a wrong row to pass, its hash must equal
 that of one of the day's other rows: with a million rows, one chance in 10**13.
@@ -10,10 +10,9 @@ from typing import Final
 
 import polars as pl
 
-KEY: Final = ("fund", "security", "side")
-
 _AMOUNT, _INTEREST, _FEES = pl.col("amount"), pl.col("accrued_interest"), pl.col("fees")
 _GROUP, _PRINT, _NUMBER = pl.col("group"), pl.col("print"), pl.col("number")
+_COMPARED: Final = ("number", "group", "reference", "quantity", "amount", "fees")
 
 
 @dataclass(frozen=True)
@@ -26,85 +25,64 @@ class Basis:
 
 
 _BASES: Final = [
-    Basis([ours, *fees], [theirs, *their_fees], applies & given)
+    Basis([ours, *fees], [theirs, *fees], applies & given)
     for ours, theirs, applies in [
-        (_AMOUNT, _AMOUNT, _AMOUNT.is_not_null()),
-        (_AMOUNT, _AMOUNT + _INTEREST, _INTEREST != 0),
+        (_AMOUNT, _AMOUNT + _INTEREST.fill_null(0), _AMOUNT.is_not_null()),
         (pl.col("other_amount"), _AMOUNT, _INTEREST.is_null()),
+        (_AMOUNT, _AMOUNT, _INTEREST != 0),
     ]
-    for fees, their_fees, given in [
-        ([], [], _FEES.is_null()),
-        ([_FEES], [_FEES], _FEES.is_not_null()),
-        ([_FEES], [_FEES - pl.col("commission")], (_FEES - pl.col("commission")).is_not_null()),
-    ]
+    for fees, given in [([], _FEES.is_null()), ([_FEES], _FEES.is_not_null())]
 ]
 
 
 @dataclass(frozen=True)
 class Pass:
-    """The rows that a rule looked at, with the `print` that matching rows share; and the rest."""
+    """The rows that a rule matched: each one's `number`, and a `print` that its partners share."""
 
     rule: str
     ours: pl.DataFrame
     theirs: pl.DataFrame
-    ours_left: pl.Series
-    theirs_left: pl.Series
 
 
 class Sieve:
+    """Takes each row out at most once. `ours` and `theirs` are what is left."""
+
     def __init__(self, ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
-        self.ours, self.theirs = (
-            rows.with_row_index("number").with_columns(group=rows.select(KEY).hash_rows())
-            for rows in (ours, theirs)
-        )
+        self.ours = ours.with_row_index("number").select(*_COMPARED, "other_amount")
+        self.theirs = theirs.with_row_index("number").select(*_COMPARED, "accrued_interest")
         self.passes: list[Pass] = []
 
-    def run(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """What is left of each side."""
-        has_reference = pl.col("reference").is_not_null()
-        for basis, ours, theirs in self._offers(pl.lit(True), has_reference):
+    def run(self) -> None:
+        for basis, ours, theirs in self._offers(pl.lit(True), pl.col("reference").is_not_null()):
             self._pair("reference", basis, ours, theirs, "reference")
         # The same trade number with other figures is a difference, whatever else they equal.
-        free = ~_NUMBER.is_in(self._clashing(self.ours, self.theirs))
-        their_free = ~_NUMBER.is_in(self._clashing(self.theirs, self.ours))
-        for basis, ours, theirs in self._offers(free, their_free):
+        free = _not_clashing(self.ours, self.theirs), _not_clashing(self.theirs, self.ours)
+        for basis, ours, theirs in self._offers(*free):
             self._pair("content", basis, ours, theirs)
         for basis, ours, theirs in self._offers(pl.lit(True), pl.lit(True)):
             self._add_up(basis, ours, theirs)
-        return self.ours, self.theirs
 
     def _offers(
-        self, ours: pl.Expr, theirs: pl.Expr
+        self, own: pl.Expr, their: pl.Expr
     ) -> Iterator[tuple[Basis, pl.DataFrame, pl.DataFrame]]:
         for basis in _BASES:
             if self.ours.is_empty() or self.theirs.is_empty():
                 return
-            wanted = self.theirs.select(basis.applies & theirs).to_series()
-            if wanted.any():
-                able = self.ours.select(basis.ours[0].is_not_null() & ours).to_series()
-                if able.any():
-                    yield basis, _kept(self.ours, able), _kept(self.theirs, wanted)
+            if (theirs := self.theirs.filter(basis.applies & their)).height:
+                near = _GROUP.is_in(theirs["group"].implode())
+                if (ours := self.ours.filter(near & basis.ours[0].is_not_null() & own)).height:
+                    yield basis, ours, theirs.filter(_GROUP.is_in(ours["group"].implode()))
 
     def _pair(
         self, rule: str, basis: Basis, ours: pl.DataFrame, theirs: pl.DataFrame, *also: str
     ) -> None:
         ours = _printed(ours, [pl.col("quantity", *also), *basis.ours])
         theirs = _printed(theirs, [pl.col("quantity", *also), *basis.theirs])
-        surplus = (
-            pl.concat(
-                rows.lazy().select("print", surplus=pl.lit(sign, pl.Int32))
-                for rows, sign in ((ours, 1), (theirs, -1))
-            )
-            .group_by("print")
-            .agg(pl.col("surplus").sum())
-            .filter(pl.col("surplus") != 0)
-            .collect()
-        )
-        self._take(Pass(rule, ours, theirs, _spare(ours, surplus, 1), _spare(theirs, surplus, -1)))
+        ours, theirs = map(_told_apart, _shared(ours, theirs))
+        self._take(rule, *_shared(ours, theirs))
 
     def _add_up(self, basis: Basis, ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
         """Orders that are runs of fills: each of their running totals is one of the fills' too."""
-        ours = ours.filter(_GROUP.is_in(theirs["group"].implode()))
         ours, theirs = _running(ours, basis.ours), _running(theirs, basis.theirs)
         ends = ours.group_by("group").agg(end=_PRINT.last(), fills=pl.len())
         whole = (
@@ -114,28 +92,22 @@ class Sieve:
             .join(ends, on=["group", "end"])
             .filter("met", pl.col("fills") > pl.col("orders"))["group"]
         )
-        ours, theirs = (
-            rows.filter(_GROUP.is_in(whole.implode())).with_columns(print=_GROUP)
-            for rows in (ours, theirs)
-        )
-        self._take(Pass("fills", ours, theirs, ours["number"].clear(), ours["number"].clear()))
+        within = _GROUP.is_in(whole.implode())
+        self._take("fills", *(r.filter(within).with_columns(print=_GROUP) for r in (ours, theirs)))
 
-    def _take(self, done: Pass) -> None:
-        self.passes.append(done)
-        self.ours = _without(self.ours, done.ours, done.ours_left)
-        self.theirs = _without(self.theirs, done.theirs, done.theirs_left)
-
-    @staticmethod
-    def _clashing(rows: pl.DataFrame, others: pl.DataFrame) -> pl.Series:
-        if others["reference"].null_count() == others.height or rows.is_empty():
-            return rows["number"].clear().implode()
-        own, their = (each.select("group", "reference").hash_rows() for each in (rows, others))
-        shared = own.is_in(their.implode()) & rows["reference"].is_not_null()
-        return rows["number"].filter(shared).implode()
+    def _take(self, rule: str, ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
+        if ours.height:
+            self.passes.append(Pass(rule, ours["number", "print"], theirs["number", "print"]))
+            self.ours = self.ours.filter(~self.ours["number"].is_in(ours["number"].implode()))
+            self.theirs = self.theirs.filter(
+                ~self.theirs["number"].is_in(theirs["number"].implode())
+            )
 
 
-def _kept(rows: pl.DataFrame, wanted: pl.Series) -> pl.DataFrame:
-    return rows if wanted.all(ignore_nulls=False) else rows.filter(wanted)
+def _not_clashing(rows: pl.DataFrame, others: pl.DataFrame) -> pl.Expr:
+    own, their = (each.select("group", "reference").hash_rows() for each in (rows, others))
+    shared = own.is_in(their.implode()) & rows["reference"].is_not_null()
+    return ~_NUMBER.is_in(rows["number"].filter(shared).implode())
 
 
 def _printed(rows: pl.DataFrame, figures: Sequence[pl.Expr]) -> pl.DataFrame:
@@ -143,24 +115,17 @@ def _printed(rows: pl.DataFrame, figures: Sequence[pl.Expr]) -> pl.DataFrame:
 
 
 def _running(rows: pl.DataFrame, money: Sequence[pl.Expr]) -> pl.DataFrame:
-    figures = [pl.col("quantity"), *money]
-    return _printed(rows, [figure.cum_sum().over("group") for figure in figures])
+    return _printed(rows, [each.cum_sum().over("group") for each in (pl.col("quantity"), *money)])
 
 
-def _spare(rows: pl.DataFrame, surplus: pl.DataFrame, sign: int) -> pl.Series:
-    """The numbers of the rows that have no partner: of equal rows, the last by trade number."""
-    surplus = surplus.filter(pl.col("surplus") * sign > 0)
-    suspects = rows.select("number", "print", "reference", "fees")
-    suspects = suspects.filter(_PRINT.is_in(surplus["print"].implode())).join(surplus, on="print")
-    if suspects.height == surplus["surplus"].abs().sum():
-        return suspects["number"]
-    in_order = suspects.sort("reference", "fees", descending=True)
-    nth = pl.int_range(pl.len()).over("print")
-    return in_order.filter(nth < pl.col("surplus").abs())["number"]
+def _shared(ours: pl.DataFrame, theirs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    own, their = ours["print"], theirs["print"]
+    return ours.filter(own.is_in(their.implode())), theirs.filter(their.is_in(own.implode()))
 
 
-def _without(rows: pl.DataFrame, offered: pl.DataFrame, left: pl.Series) -> pl.DataFrame:
-    stays = _NUMBER.is_in(left.implode())
-    if offered.height < rows.height:
-        stays |= ~_NUMBER.is_in(offered["number"].implode())
-    return rows.filter(stays)
+def _told_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """Equal rows pair off in the order of their trade numbers, whatever order they came in."""
+    if rows["print"].n_unique() == rows.height:
+        return rows
+    nth = pl.int_range(pl.len(), dtype=pl.UInt64).over("print")
+    return rows.sort("reference", "fees").with_columns(print=_PRINT + nth)
