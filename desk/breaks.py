@@ -7,7 +7,7 @@ import base64
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import Final
 
 from desk.desk import Desk
@@ -16,10 +16,11 @@ from desk.when import parse_amount
 from projections.books import Books
 from projections.day import Day
 from projections.ledger.balances import balances
-from projections.reconciliation.adjustments import check_legs, legs_against, place_of
+from projections.reconciliation.adjustments import check_legs, kind_of, legs_against, place_of
 from projections.reconciliation.evidence import account_of, check_match
 from projections.reconciliation.life import Case, cases, handling, histories
 from projections.reconciliation.matches import matches
+from settlement.domain.clock import ONE_DAY, in_shanghai
 from settlement.domain.decisions.break_handling import Handling
 from settlement.domain.decisions.breaks import (
     BreakDecision,
@@ -85,7 +86,7 @@ class Selection:
 class Done:
     position: int | None
     decisions: Sequence[Decision]
-    """None, where the same command had been carried out before."""
+    """Empty, where the same command had been carried out before."""
 
 
 Decide = Callable[[Day, Sequence[Case], int], Sequence[Decision]]
@@ -143,7 +144,9 @@ def resolve(
             account = account_of(day, found)
             own = legs or legs_against(found, account, against or "")
             decided.append(
-                handling(day, found, histories(day).get(found.id, [])).resolve(own, seen_at)
+                handling(day, found, histories(day).get(found.id, [])).resolve(
+                    own, kind_of(found), seen_at
+                )
             )
             check_legs(found, account, own, in_use)
         return decided
@@ -239,12 +242,25 @@ def _send(
         if not 0 < seen_at <= books.facts.position:
             raise Refused(f"The log has no position {seen_at}.")
         listed = chosen.among(books)
+        _check_day(books, chosen.day, listed)
         if seen_at < books.facts.position:
             _check_unchanged(listed, cases(desk.books(seen_at).day(chosen.day)), seen_at)
         decided[:] = decide(books.day(chosen.day), listed, seen_at)
         return decided
 
     return Done(desk.decide(at_the_head, reason=reason, command_id=command_id), decided)
+
+
+def _check_day(books: Books, day: date, listed: Sequence[Case]) -> None:
+    """A break's history runs forwards, or one proposal could be approved on two days."""
+    if day > in_shanghai(datetime.now(UTC)).date():
+        raise Refused(f"{day} has not come yet in Shanghai.")
+    names = {case.found.id for case in listed}
+    for made in books.facts.decisions(BreakDecision, day + ONE_DAY):
+        if (later := made.decision).break_id in names:
+            raise Conflict(
+                f"Break {later.break_id} has been worked on {later.day}. Give that --date."
+            )
 
 
 def _check_unchanged(listed: Sequence[Case], seen: Sequence[Case], seen_at: int) -> None:

@@ -13,10 +13,11 @@ from settlement.domain.errors import Refused
 
 Style = Mapping[str, object]
 
-WIDEST: Final = 48
+WIDEST: Final = 44
+_LINE_HEIGHT: Final = 15
 _A4: Final = 9
 _HEADING: Final[Style] = {"bold": True, "bg_color": "#E8ECF1", "bottom": 1}
-_RULED: Final[Style] = {"bottom": 1, "bottom_color": "#D9DEE5", "valign": "top"}
+_RULED: Final[Style] = {"bottom": 1, "bottom_color": "#D9DEE5", "valign": "vcenter"}
 _GOOD: Final[Style] = {"bg_color": "#DFF0DF", "font_color": "#1B5E20"}
 _WATCH: Final[Style] = {"bg_color": "#FFF3CD", "font_color": "#6B4E00"}
 _BAD: Final[Style] = {"bg_color": "#FADBD8", "font_color": "#922B21"}
@@ -84,17 +85,27 @@ class Page:
                 self._language, _english(column.name), labels.get(column.name, column.name)
             )
             longest = max((cell_len(line[x]) for line in sample), default=0)
-            self.widen(x, max(cell_len(name) + 5, min(WIDEST, longest + 3)))
+            self.widen(x, max(cell_len(name) + 4, min(WIDEST, longest + 3)))
             side: Style = {"align": "right" if column.dtype.is_numeric() else "left", "indent": 1}
             self.sheet.write_string(self.row, x, name, self.style(_HEADING, side))
             shape = {**_RULED, **side, "num_format": number_format(column.dtype)}
             self._column(x, column, {**shape, "text_wrap": longest + 3 > WIDEST}, styles)
+        self._make_room(rows)
         self.row += rows.height + 1
         return rows.width
 
     def widen(self, x: int, width: int) -> None:
         self._widths[x] = max(width, self._widths.get(x, 0))
         self.sheet.set_column(x, x, self._widths[x])
+
+    def _make_room(self, rows: pl.DataFrame) -> None:
+        """Not every program makes a row taller for text that wraps."""
+        # A Chinese character takes three bytes, and two columns.
+        text = pl.col(pl.String).str
+        widths = rows.select((text.len_chars() + text.len_bytes()) // 2)
+        for n, width in enumerate(widths.max_horizontal() if widths.width else ()):
+            if width and (lines := -(-width // (WIDEST - 6))) > 1:
+                self.sheet.set_row(self.row + 1 + n, _LINE_HEIGHT * min(lines, 12))
 
     def _column(self, x: int, column: pl.Series, shape: Style, styles: Sequence[Style]) -> None:
         coloured = column.name in _COLOURED and column.dtype == pl.String

@@ -69,7 +69,6 @@ _CHINESE: Final = {
     "not_booked": "收付未记",
     "registrar_late": "申赎款未达",
     "paid_otherwise": "实付不符",
-    "needless_adjustment": "多余调整",
     "unknown_account": "未知证券账户",
     "unknown_bank_account": "未知银行账户",
     "unknown_fund": "未知基金",

@@ -28,6 +28,7 @@ FURTHER: Final = (
 _AGES: Final = ((0, 0), (1, 2), (3, 5), (6, 10), (11, None))
 _SUMMARY_COLUMNS: Final = 10
 _BOLD: Final[Style] = {"bold": True}
+_TOTAL: Final[Style] = {"bold": True, "bg_color": "#F3F5F8", "bottom_color": "#000000"}
 _LINKED: Final[Style] = {"font_color": "#5F6B7A"}
 
 
@@ -53,15 +54,11 @@ def evening_workbook(
         _summary(page("summary", "汇总"), evening, language, title, left_out)
         page("status", known["status"].label).whole(evening.status, known["status"].columns)
         for area in AREAS:
-            rows = evening.breaks.filter(area=area).drop("area", "suggestion")
+            rows = evening.breaks.filter(area=area).drop("area", "suggestion", "first_seen")
             styles = [_LINKED if cause else {} for cause in rows["caused_by"]]
             sheet = page(area, word(area, "zh"))
             sheet.whole(_for_reading(rows), known["breaks"].columns, styles=styles)
-        bridges = evening.rows("bridges")
-        ends = [_BOLD if step in ("book", to) else {} for step, to in bridges["step", "to"].rows()]
-        page("bridges", known["bridges"].label).whole(
-            bridges, known["bridges"].columns, styles=ends
-        )
+        _bridges(page("bridges", known["bridges"].label), evening, language)
         for name, rows in further.items():
             if rows.height:
                 page(name, known[name].label).whole(rows, known[name].columns)
@@ -88,6 +85,19 @@ def _for_reading(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _bridges(page: Page, evening: Evening, language: Language) -> None:
+    """Each reads like a sum: the book's balance, the items, and the other's balance ruled off."""
+    rows = evening.rows("bridges")
+    ends = {"book": _BOLD, "manager": _TOTAL, "external": _TOTAL}
+    names = {
+        party: either(language, f"Balance per {party}", f"{word(party, 'zh')}余额")
+        for party in ends
+    }
+    styles = [ends.get(step, {}) for step in rows["step"]]
+    shown = rows.with_columns(pl.col("step").replace(names)).drop("to")
+    page.whole(shown, reports()["bridges"].columns, styles=styles)
+
+
 def _summary(
     page: Page, evening: Evening, language: Language, title: str | None, left_out: Sequence[str]
 ) -> None:
@@ -112,7 +122,11 @@ def _summary(
         page.line(text)
     funds = fund_table(evening)
     for english, chinese, rows in [
-        ("Funds and breaks, by area", "各范围的基金数与差异数", _by_area(evening)),
+        (
+            "By area: funds in each status, then breaks and their money",
+            "各范围：各状态的基金数，以及差异笔数与金额",
+            _by_area(evening),
+        ),
         ("Open breaks, by age in trading days", "未结差异账龄（交易日）", _by_age(evening)),
     ]:
         page.line()

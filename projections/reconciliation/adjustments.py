@@ -10,14 +10,13 @@ import polars as pl
 from projections.day import Day
 from projections.ledger.accounts import BANK, EXPENSES, HELD, INCOME, SHARES
 from projections.ledger.journal import ENTRY, books
-from projections.reconciliation.bank.line import routine
-from projections.reconciliation.bank.sides import ADJUSTMENT
+from projections.reconciliation.bank.line import ROUTINE, routine
 from projections.reconciliation.breaks import Break
-from settlement.domain.decisions.breaks import AdjustmentApproved, Leg
+from settlement.domain.decisions.breaks import ADJUSTMENT, AdjustmentApproved, Leg
 from settlement.domain.errors import Refused
 from settlement.domain.frames import empty, frame
 from settlement.domain.money import YUAN, ZERO
-from settlement.domain.names import CUSTODIAN, is_security
+from settlement.domain.names import is_security
 from settlement.domain.tables.books import BANK_LINES
 from settlement.domain.terms.reconciliation import RoutineLines
 
@@ -38,7 +37,7 @@ def adjustments(day: Day) -> pl.DataFrame:
         decision, pivots = made.decision, dict[str, str]()
         for leg in decision.legs:
             if (pivot := pivots.setdefault(leg.unit, leg.account)) != leg.account:
-                entry = {"fund": decision.fund, "kind": ADJUSTMENT, "contra": pivot}
+                entry = {"fund": decision.fund, "kind": decision.kind, "contra": pivot}
                 source = {
                     "reference": decision.break_id,
                     "position": made.position,
@@ -70,9 +69,14 @@ def routine_lines(day: Day) -> pl.DataFrame:
     return frame(rows, ENTRY)
 
 
-def legs_against(found: Break, account: str, contra: str) -> list[Leg]:
+def kind_of(found: Break) -> str:
+    is_routine = found.cause == "missing_in_book" and found.diagnosis in ROUTINE
+    return found.diagnosis if is_routine else ADJUSTMENT
+
+
+def legs_against(found: Break, account: str | None, contra: str) -> list[Leg]:
     """The legs that bring the book to the outside figure or, where there is none, the manager's."""
-    if found.area == "trades" or found.fund == CUSTODIAN or found.book is None:
+    if account is None or found.book is None:
         raise Refused(f"Break {found.id} is not of one account. Give each --leg of the adjustment.")
     other = found.manager if found.external in (None, found.book) else found.external
     gap, (own, unit) = (other or ZERO) - found.book, place_of(account)
@@ -90,7 +94,7 @@ def place_of(name: str) -> tuple[str, str]:
     return (own, last) if last in _CURRENCIES else (name, SHARES if own == SHARES else YUAN)
 
 
-def check_legs(found: Break, account: str, legs: Sequence[Leg], in_use: set[str]) -> None:
+def check_legs(found: Break, account: str | None, legs: Sequence[Leg], in_use: set[str]) -> None:
     """`account` is the break's own, and `in_use` those that the fund's ledger has."""
     for leg in legs:
         parent = leg.account.partition(":")[0]
@@ -100,7 +104,7 @@ def check_legs(found: Break, account: str, legs: Sequence[Leg], in_use: set[str]
         in_kind = is_security(leg.unit)
         if not (in_kind or leg.unit in (*_CURRENCIES, SHARES)) or (parent == HELD and not in_kind):
             raise Refused(f"{leg.unit!r} is not a unit of the account {leg.account}.")
-    if found.area == "trades" or found.fund == CUSTODIAN:
+    if account is None:
         return
     own, unit = place_of(account)
     moved = sum(

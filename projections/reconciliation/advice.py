@@ -95,10 +95,6 @@ _OF_ITEMS: Final = {
         "The bank moved {external} for {book}. The custodian should book the rest as owed.",
         "银行实际收付 {external}，账面为 {book}，托管人应将差额记为应收或应付。",
     ),
-    "needless_adjustment": (
-        "The line that this adjustment booked has gone. The custodian should reverse it.",
-        "此调整对应的银行流水已不存在，托管人应予冲回。",
-    ),
     "unknown_account": (
         "No fund has this securities account. The custodian should add it to a fund's terms.",
         "此证券账户不属于任何基金，托管人应将其补入基金条款。",
@@ -123,8 +119,8 @@ _OF_BALANCES: Final = {
         "管理人未记 {about} 的权益业务，应补记。",
     ),
     "connect_unsettled": (
-        "Stock Connect trades have yet to settle. Nobody need act before {by}.",
-        "港股通交易尚未交收，{by} 之前无需处理。",
+        "The manager counts Stock Connect trades when they settle. It should agree by {by}.",
+        "管理人按交收日记港股通交易，应于 {by} 前一致。",
     ),
     "interbank_unsettled": (
         "An interbank trade in {about} has not settled. This should clear by {by}.",

@@ -1,8 +1,7 @@
 """Holdings and accounts that differ, each bridged to what explains it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import polars as pl
@@ -26,6 +25,7 @@ from projections.reconciliation.bridge import (
     span,
     with_rest,
 )
+from projections.reconciliation.opposites import pair_opposites
 from projections.reconciliation.reasons import reasons_for
 from settlement.domain.names import is_security
 
@@ -43,8 +43,13 @@ def balance_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
         three, old = compared.get(account, _UNKNOWN), before.get(account)
         if odd := odd_one(*three):
             fresh[account] = _new(day, account, three, odd, account in holdings)
-        if old and is_undecided(old, three):
-            found.append(_persisting(old, fresh.pop(account, None)))
+        if old and is_undecided(old := old.behind or old, three):
+            new = fresh.get(account)
+            if new and new.book is not None and not old.figures.hold(new.figures):
+                new.behind = old
+            else:
+                fresh.pop(account, None)
+                found.append(old)
     reasons = reasons_for(
         day, [account for account, each in fresh.items() if each.book is not None]
     )
@@ -55,7 +60,9 @@ def balance_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
             _bridge(each, each.book, reasons[account], lines.get(account, []), before.get(account))
         if conclude(each):
             found.append(each)
-    _pair_opposites(day, [each for each in fresh.values() if _is_stray(each)])
+        elif each.behind:
+            found.append(each.behind)
+    pair_opposites(day, fresh.values())
     return found
 
 
@@ -68,26 +75,6 @@ def is_undecided(old: Break, now: Three) -> bool:
         then is not None and present is None and then != base
         for then, present in ((old.manager, now.manager), (old.external, now.external))
     )
-
-
-def _persisting(old: Break, new: Break | None) -> Break:
-    """As it was, unless the sides that did speak now differ in a way that it does not cover."""
-    if new is None or old.figures.hold(new.figures):
-        return old
-    if old.book is None or new.book is None:
-        return new if old.book is None else old
-    moved = new.book - old.book
-    for side in ("manager", "external"):
-        if getattr(new, side) is None and getattr(old, side) is not None:
-            setattr(new, side, getattr(old, side) + moved)
-    new.odd_one = odd_one(new.book, new.manager, new.external) or new.odd_one
-    return replace(
-        new, to_manager=_rest(new.manager, new.book), to_external=_rest(new.external, new.book)
-    )
-
-
-def _rest(other: Decimal | None, book: Decimal | None) -> tuple[Item, ...]:
-    return () if other is None or book is None else with_rest(other - book, [])
 
 
 def _new(day: Day, account: Account, three: Three, odd: str, is_holding: bool) -> Break:
@@ -148,37 +135,3 @@ def _add_unsettled(day: Day, reasons: Mapping[Account, Reasons]) -> None:
         if quantity and (fund, security) in reasons:
             item = Item(-quantity, "connect_unsettled", security, None, by)
             reasons[fund, security].possible.append([item])
-
-
-def _is_stray(found: Break) -> bool:
-    items = found.to_manager
-    alone = len(items) == 1 and items[0].diagnosis == UNEXPLAINED
-    return alone and found.cause == "quantity" and found.odd_one == "manager"
-
-
-def _pair_opposites(day: Day, strays: list[Break]) -> None:
-    """A holding that the manager lacks in one place and has in another is one mistake."""
-    strays.sort(key=lambda each: (each.fund, each.key))
-    for diagnosis in ("wrong_fund", "wrong_code"):
-        groups: dict[object, list[Break]] = defaultdict(list)
-        for each in strays:
-            manager = day.terms.funds[each.fund].identity.manager
-            same = (each.key, manager) if diagnosis == "wrong_fund" else each.fund
-            if each.diagnosis not in ("wrong_fund", "wrong_code"):
-                groups[same, abs(each.to_manager[0].amount)].append(each)
-        for short, over in _opposites(groups):
-            if diagnosis == "wrong_code" and over.book:
-                continue
-            short.diagnosis = over.diagnosis = diagnosis
-            short.about, over.about = (
-                (over.fund, short.fund) if diagnosis == "wrong_fund" else (over.key, short.key)
-            )
-            over.causes = (short.id,)
-
-
-def _opposites(groups: Mapping[object, list[Break]]) -> Iterator[tuple[Break, Break]]:
-    for group in groups.values():
-        if len(group) == 2:
-            short, over = sorted(group, key=lambda each: each.to_manager[0].amount)
-            if short.to_manager[0].amount < 0 < over.to_manager[0].amount:
-                yield short, over

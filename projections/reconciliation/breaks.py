@@ -48,6 +48,8 @@ class Break:
     """The bridges from the book's balance to the other two."""
     advice: tuple[str, str] | None = None
     """In English and Chinese, where the subject that found it has its own words."""
+    behind: "Break | None" = None
+    """An earlier difference of this balance, with a party that has not spoken since."""
 
     @property
     def figures(self) -> Figures:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import combinations
+from math import comb
 from typing import Final
 
 from projections.reconciliation.breaks import Break, Item
@@ -14,6 +16,7 @@ UNEXPLAINED: Final = "unexplained"
 THEIR_FEES: Final = "their_fees"
 WITHIN_TOLERANCE: Final = "within_tolerance"
 
+_MOST_BUNDLES: Final = 600
 _NO_CAUSE: Final = (THEIR_FEES, WITHIN_TOLERANCE)
 _LASTING: Final = (
     "corporate_action",
@@ -50,14 +53,9 @@ def span(gap: Decimal, reasons: Reasons, earlier: Sequence[Item] = ()) -> tuple[
     for chosen, rest in _choices(known, gap - whole):
         if not rest or rest in possible:
             return (*chosen, *(possible[rest] if rest else ()))
-    for amount, items in possible.items():
-        other = possible.get(gap - whole - amount)
-        if other and not {*items} & {*other}:
-            return (*known, *items, *other)
-    near = min([(ZERO, ()), *possible.items()], key=lambda each: abs(gap - whole - each[0]))
-    for amount, items in [(ZERO, ()), near]:
-        if abs(rest := gap - whole - amount) <= reasons.slack:
-            return (*known, *items, Item(rest, THEIR_FEES, ""))
+    for some in _bundles(list(possible.values())):
+        if abs(rest := gap - whole - _sum(some)) <= reasons.slack:
+            return (*known, *some, *([Item(rest, THEIR_FEES, "")] if rest else []))
     if abs(gap - whole) < abs(gap):
         return (*known, Item(gap - whole, UNEXPLAINED, ""))
     return (Item(gap, UNEXPLAINED, ""),)
@@ -106,6 +104,16 @@ def _choices(known: Sequence[Item], rest: Decimal) -> Iterator[tuple[Sequence[It
         yield [*known[:n], *known[n + 1 :]], rest + item.amount
         yield [item], gap - item.amount
     yield [], gap
+
+
+def _bundles(possible: Sequence[Sequence[Item]]) -> Iterator[Sequence[Item]]:
+    """None of them, then each, then each two or three while they are few enough to mean it."""
+    for count in range(4):
+        if count < 2 or comb(len(possible), count) <= _MOST_BUNDLES:
+            for some in combinations(possible, count):
+                items = [item for each in some for item in each]
+                if len(set(items)) == len(items):
+                    yield items
 
 
 def _sum(items: Sequence[Item]) -> Decimal:

@@ -15,7 +15,7 @@ from projections.day import Day
 from projections.expected import Area
 from projections.reconciliation.balances import csdc_holdings
 from projections.reconciliation.breaks import Break, break_id
-from projections.reconciliation.by_hand import closed_by_hand, has_closings
+from projections.reconciliation.by_hand import closed_by_hand
 from settlement.domain.money import YUAN, ZERO
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.tables.books import (
@@ -47,7 +47,7 @@ def custodian_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
             today[old.id] = replace(old, external=amount, amount=amount)
         elif old.cause == "summary" or not day.is_trading or not _has_spoken(old, spoke):
             today.setdefault(old.id, old)
-    closed = closed_by_hand(day, today) if has_closings(day) else {}
+    closed = closed_by_hand(day, today)
     return [each for each in today.values() if each.id not in closed]
 
 

@@ -44,10 +44,11 @@ def items_by_id(day: Day) -> dict[str, Difference | Unmatched]:
     return {**{each.id: each for each in trade_differences(day)}, **lines}
 
 
-def account_of(day: Day, found: Break) -> str:
-    """The account or security whose balance the break bears on."""
-    item = items_by_id(day).get(found.id)
-    return item.account if isinstance(item, Unmatched) else found.key
+def account_of(day: Day, found: Break) -> str | None:
+    """The account or security of a bank line's break, or of a balance's."""
+    if isinstance(item := items_by_id(day).get(found.id), Unmatched):
+        return item.account
+    return found.key if found.to_manager or found.to_external else None
 
 
 @report("unmatched", "未匹配记录", LABELS, warnings=whole_day_only, every_day=True, sealed=False)

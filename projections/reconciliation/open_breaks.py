@@ -10,6 +10,7 @@ from projections.reconciliation.balances import Three
 from projections.reconciliation.bank import unmatched as lines
 from projections.reconciliation.breaks import Break, break_id, odd_one
 from projections.reconciliation.bridge import UNEXPLAINED
+from projections.reconciliation.by_hand import closed_by_hand
 from projections.reconciliation.custodian import custodian_breaks
 from projections.reconciliation.plugins import checks
 from projections.reconciliation.trades import reading as trades
@@ -91,4 +92,5 @@ def _checked(day: Day, earlier: Sequence[Break]) -> list[Break]:
             )
         elif name in before and is_undecided(before[name], three):
             found[name] = before[name]
-    return list(found.values())
+    closed = closed_by_hand(day, found)
+    return [each for each in found.values() if each.id not in closed]

@@ -92,16 +92,18 @@ def _from_trades(day: Day, found: dict[Account, Reasons]) -> None:
     rate = day.figure("unlisted_fees_up_to")
     for difference in trade_differences(day):
         sums: dict[Account, Decimal] = {}
+        guessed = ZERO
         for effect in effects(day, difference):
+            guessed += effect.guessed
             for account, amount in _touched(day, effect):
                 if account in found:
                     sums[account] = sums.get(account, ZERO) + amount
-                    if account[1] != effect.security:
-                        found[account].slack += effect.guessed * rate
         for account, amount in sums.items():
             if amount:
                 item = Item(amount, difference.diagnosis, difference.first.key, difference.id)
                 found[account].known.append(item)
+                if guessed and account[1].startswith((BANK, "clearing")):
+                    found[account].slack += guessed * rate
 
 
 def _touched(day: Day, effect: Effect) -> list[tuple[Account, Decimal]]:

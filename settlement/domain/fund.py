@@ -1,6 +1,7 @@
 """A fund's terms, or the custodian's, as they stand on one day."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeVar, cast
 
 from settlement.domain.terms.base import Strict
@@ -9,8 +10,9 @@ from settlement.domain.terms.identity import Identity
 S = TypeVar("S", bound=Strict)
 
 
-def keys_of(section: type[Strict]) -> set[str]:
-    return {field.alias or name for name, field in section.model_fields.items()}
+@cache
+def keys_of(section: type[Strict]) -> frozenset[str]:
+    return frozenset(field.alias or name for name, field in section.model_fields.items())
 
 
 class Terms:

@@ -8,6 +8,8 @@ from typing import Final, NamedTuple
 
 from settlement.domain.money import ZERO
 
+ROUTINE: Final = ("bank_interest", "bank_charge")
+
 _INTEREST: Final = re.compile(r"(?i)结息|利息|\binterest\b|^N?INT\b")
 _CHARGE: Final = re.compile(
     r"(?i)手续费|服务费|维护费|账户管理费|工本费|汇划费|电汇费|邮电费|年费|charge|bank fee|^N?CHG\b"

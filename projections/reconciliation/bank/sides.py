@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Final
 
 from projections.day import Day
 from projections.ledger.accounts import BANK
@@ -15,8 +14,6 @@ from settlement.domain.tables.books import BANK_LINES
 
 Account = tuple[str, str]
 """A fund, and `bank` or its account in another currency."""
-
-ADJUSTMENT: Final = "adjustment"
 
 
 @dataclass

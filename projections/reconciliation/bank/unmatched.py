@@ -12,7 +12,6 @@ from projections.projection import carried, derived
 from projections.reconciliation.bank.line import Line, Unmatched, routine
 from projections.reconciliation.bank.passes import Match, Passes
 from projections.reconciliation.bank.sides import (
-    ADJUSTMENT,
     Account,
     in_currency,
     postings,
@@ -98,21 +97,21 @@ def _diagnosis(item: Unmatched) -> str:
         return "paid_otherwise"
     if item.bank:
         return routine(item.bank.memo, item.bank.amount) or "unknown_entry"
-    kinds = {"registrar": "registrar_late", ADJUSTMENT: "needless_adjustment"}
-    return kinds.get(item.line.kind, "not_at_bank")
+    return "registrar_late" if item.line.kind == "registrar" else "not_at_bank"
 
 
 def _items(day: Day) -> tuple[dict[Account, list[Unmatched]], list[Unmatched]]:
     """All that could match today, oldest first; and apart from those, the day's adjustments."""
     items: dict[Account, list[Unmatched]] = defaultdict(list)
     adjustments: list[Unmatched] = []
+    adjusted = {made.decision.break_id for made in day.decisions(AdjustmentApproved)}
     for item in unmatched_lines.before(day):
         items[item.fund, item.account].append(replace(item))
     for account, lines in postings(day).items():
         unseen = account not in statements(day)
         for line in sorted(lines):
             posting = Unmatched(*account, line, None, unseen=unseen)
-            (adjustments if line.kind == ADJUSTMENT else items[account]).append(posting)
+            (adjustments if line.reference in adjusted else items[account]).append(posting)
     for account, statement in statements(day).items():
         if account[0] in day.standing.opened and statement.entries:
             items[account] += [Unmatched(*account, None, line) for line in statement.entries]
@@ -189,18 +188,18 @@ def _name(items: list[Unmatched]) -> None:
 
 
 def _close(day: Day, found: LineMatching, adjustments: list[Unmatched]) -> None:
-    """An adjustment's posting stands for its line. If that has gone, the posting is a break."""
+    """An adjustment's posting stands for its line. With none, the bank must show it."""
     closed = closed_by_hand(day, {i.id: as_break(day, i) for i in found.open if is_break(i)})
     found.closed = [(closed[item.id], item) for item in found.open if item.id in closed]
     found.open = [item for item in found.open if item.id not in closed]
-    of_lines = {
+    of_balances = {
         made.decision.break_id
         for made in day.decisions(AdjustmentApproved)
-        if made.decision.figures.manager is None and made.decision.figures.cause != "balance"
+        if made.decision.figures.cause == "balance"
     }
     for posting in adjustments:
         if closed.get(posting.line.reference) == ADJUSTED:
             found.closed.append((ADJUSTED, posting))
-        elif posting.line.reference in of_lines:
-            found.open.append(replace(posting, unseen=False))
+        elif posting.line.reference not in of_balances:
+            found.open.append(posting)
     _name(found.open)

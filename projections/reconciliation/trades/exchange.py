@@ -16,10 +16,9 @@ def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
     if theirs.is_empty():
         return differences
     disputed: dict[tuple[str, str, str], list[Difference]] = defaultdict(list)
-    # The sieve was offered bonds and block trades too, but the file need not have them.
-    off_auction = set(ours.filter(~ours["by_auction"]).select("fund", "reference").iter_rows())
     for each in compare(day, ours, theirs).finish():
-        if each.theirs or any((t.fund, t.reference) not in off_auction for t in each.ours):
+        # Bonds and block trades may match the file's rows, but it need not have them.
+        if each.theirs or any(trade.by_auction for trade in each.ours):
             disputed[each.first[:3]].append(each)
     covered = set(theirs["fund"].unique())
     for each in differences:
@@ -30,7 +29,7 @@ def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
         if same := next((other for other in near if _about_the_same(each, other)), None):
             near.remove(same)
             each.exchange = same.theirs
-        elif not first.is_bond and (first.fund, first.reference) not in off_auction:
+        elif all(trade.by_auction for trade in each.ours):
             each.exchange = each.ours
     return differences + [_against_both(day, each) for rest in disputed.values() for each in rest]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from projections.day import Day
 from projections.reconciliation.breaks import Break, odd_one
@@ -11,7 +11,8 @@ from projections.reconciliation.trades.comparison import matching
 from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, fees_gap, total
 from settlement.domain.money import ZERO
 
-_IN_WINDOW = ("missed", "no_such_trade")
+_IN_WINDOW: Final = ("missed", "no_such_trade")
+_ROUNDING: Final = Decimal(20)
 
 
 class Effect(NamedTuple):
@@ -24,7 +25,7 @@ class Effect(NamedTuple):
     market: str
     settle_date: date
     guessed: Decimal
-    """The amount of a trade whose fees the manager has not told us."""
+    """The amount on which the manager may have booked fees that it has not listed."""
 
 
 def as_break(day: Day, found: Difference) -> Break:
@@ -65,8 +66,17 @@ def effects(day: Day, found: Difference) -> Iterator[Effect]:
     if not ours or ours.dated != theirs.dated:
         settles = day.trading.shift(theirs.dated, 2 if market.startswith("HK") else 1)
     cash = _their_net(ours, theirs)
-    guessed = ZERO if theirs.fees is not None and market[:2] != "HK" else abs(cash)
+    guessed = _guessed(ours, theirs)
     yield Effect(theirs.fund, theirs.security, theirs.change, cash, market, settles, guessed)
+
+
+def _guessed(ours: Trade | None, theirs: Trade) -> Decimal:
+    if theirs.fees is not None and not theirs.security.endswith(".HK"):
+        return ZERO
+    if ours is None or ours.side != theirs.side:
+        return theirs.amount
+    # Each fee is rounded, so even a small difference in the amount can move a few fen.
+    return abs(gap) + _ROUNDING if (gap := amount_gap(ours, theirs)) else ZERO
 
 
 def _net(ours: Trade) -> Decimal:

@@ -36,6 +36,7 @@ class Trade(NamedTuple):
     market: str | None = None
     settle_date: date | None = None
     is_bond: bool | None = None
+    by_auction: bool | None = None
     # The other side's alone.
     accrued_interest: Decimal | None = None
     commission: Decimal | None = None

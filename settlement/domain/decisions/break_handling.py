@@ -81,10 +81,10 @@ class Handling:
             raise Refused(f"An acceptance on {self.day} cannot expire before it, on {until}.")
         return AcceptanceProposed(**self._about(seen_at), until=until)
 
-    def resolve(self, legs: Sequence[Leg], seen_at: int) -> AdjustmentProposed:
+    def resolve(self, legs: Sequence[Leg], kind: str, seen_at: int) -> AdjustmentProposed:
         self._check_none_pending()
         check_balanced(legs)
-        return AdjustmentProposed(**self._about(seen_at), legs=tuple(legs))
+        return AdjustmentProposed(**self._about(seen_at), legs=tuple(legs), kind=kind)
 
     def approve(self, approver: Actor, seen_at: int) -> AcceptanceApproved | AdjustmentApproved:
         proposal, maker = self._proposal(seen_at)
@@ -95,7 +95,7 @@ class Handling:
             )
         if isinstance(proposal, AcceptanceProposed):
             return AcceptanceApproved(**self._about(seen_at), until=proposal.until)
-        return AdjustmentApproved(**self._about(seen_at), legs=proposal.legs)
+        return AdjustmentApproved(**self._about(seen_at), legs=proposal.legs, kind=proposal.kind)
 
     def reject(self, seen_at: int) -> ProposalRejected:
         self._proposal(seen_at)

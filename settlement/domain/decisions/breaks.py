@@ -2,11 +2,14 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from settlement.domain.events import Decision
+
+ADJUSTMENT: Final = "adjustment"
+"""The kind of an adjustment's entries, unless they are the bank's interest or charges."""
 
 
 class _Value(BaseModel):
@@ -29,7 +32,6 @@ class Figures(_Value):
         return all(
             present is None or present == (seen or 0)
             for seen, present in zip(self._differences(), now._differences(), strict=True)
-            if seen is not None or self.book is None or present
         )
 
     def _differences(self) -> list[Decimal | None]:
@@ -102,6 +104,7 @@ class AdjustmentProposed(BreakDecision):
     TOPIC = "break.adjustment_proposed"
 
     legs: tuple[Leg, ...]
+    kind: str = ADJUSTMENT
 
 
 class ProposalRejected(BreakDecision):
@@ -119,6 +122,7 @@ class AdjustmentApproved(BreakDecision):
     BEARS_ON_BOOKS = True
 
     legs: tuple[Leg, ...]
+    kind: str = ADJUSTMENT
 
 
 class Member(_Value):
