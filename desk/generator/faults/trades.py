@@ -8,7 +8,7 @@ import polars as pl
 from desk.generator.faults.errors import Record
 from desk.generator.plan import Dice
 from desk.generator.today import FEES, Today
-from desk.generator.units import at_rate, share_of
+from desk.generator.units import POINT, YUAN, at_rate, share_of
 
 
 class Mistake(NamedTuple):
@@ -60,7 +60,8 @@ def _transposed_digits(today: Today, dice: Dice, line: Record) -> list[Record] |
 
 def _price(today: Today, dice: Dice, line: Record) -> list[Record]:
     fen = int(dice.integers(1, 20)) * int(dice.choice([-1, 1]))
-    return [_with_fees(today, {**line, "amount": line["amount"] + fen * line["traded"]})]
+    typed = {"price": line["price"] + fen * POINT // YUAN, "amount": line["amount"] + fen * line["traded"]}
+    return [_with_fees(today, {**line, **typed})]
 
 
 def _fees(today: Today, dice: Dice, line: Record) -> list[Record]:

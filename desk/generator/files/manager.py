@@ -25,6 +25,7 @@ RECORD: Final = {
     "is_bond": pl.Boolean,
     "side": pl.String,
     "traded": pl.Int64,
+    "price": pl.Int64,  # of an order, its rounded average
     "amount": pl.Int64,  # unsigned, and without interest or fees
     "interest": pl.Int64,
     "fees": pl.Int64,
@@ -52,7 +53,8 @@ def records(today: Today, cleared: pl.DataFrame) -> pl.DataFrame:
         for name in RECORD
         if name != "trade_id"
     )
-    return stacked([grouped], RECORD)
+    average = share_of(pl.col("amount"), POINT // YUAN, pl.col("traded"))
+    return stacked([grouped.with_columns(price=average)], RECORD)
 
 
 def commissions(recorded: pl.DataFrame) -> pl.DataFrame:
@@ -70,7 +72,7 @@ def write_trades(folder: Path, world: World, day: date, recorded: pl.DataFrame) 
         security="security",
         side="side",
         quantity="traded",
-        price=decimal(share_of(amount, POINT // YUAN, pl.col("traded")), 4),
+        price=decimal("price", 4),
         amount=decimal(pl.when(is_clean).then(amount).otherwise(amount + interest)),
         accrued_interest=pl.when(is_clean).then(decimal(interest)),
         currency=pl.when(IS_CONNECT).then(pl.lit("HKD")),
