@@ -5,7 +5,7 @@ from typing import Final
 import polars as pl
 
 from desk.generator.books import UNDELIVERED
-from desk.generator.today import IS_BOOKED, IS_CONNECT, Today
+from desk.generator.today import IS_BOOKED, IS_CONNECT, ON_MAINLAND, Today
 from desk.generator.units import decimal, stacked, totals
 from settlement.domain.clock import days
 from settlement.domain.terms.connect import SharedHolidays
@@ -14,13 +14,14 @@ _MEMOS: Final = {
     "SH": "上海清算款",
     "SZ": "深圳清算款",
     "BJ": "北京清算款",
+    "IB": "银行间结算",
     "HK-SH": "沪港通清算款",
     "HK-SZ": "深港通清算款",
 }
 
 
 def book(today: Today) -> pl.DataFrame:
-    """Gives the obligations."""
+    """Gives the obligations to CSDC."""
     books, rows = today.books, today.cleared.filter(IS_BOOKED)
     books.hold(rows)
     undelivered = stacked([books.undelivered, rows.filter(IS_CONNECT)], UNDELIVERED)
@@ -30,17 +31,19 @@ def book(today: Today) -> pl.DataFrame:
     nets = totals(rows.filter(stage="cleared"), *key, of="net").with_columns(alone=False)
     items = rows.filter(pl.col("net") != 0, stage="result").select(*key, "net", alone=True)
     due = pl.concat([nets, items]).rename({"net": "amount"})
-    memo = pl.col("market").replace(_MEMOS)
+    memo, at_csdc = pl.col("market").replace(_MEMOS), pl.col("market") != "IB"
     books.owe(
         due.with_columns(
             account="clearing:" + pl.col("market"),
             moves_on=_moves_on(today),
-            memo=pl.when("alone").then(pl.lit("非担保交收")).otherwise(memo),
-            netted=~pl.col("alone") & ~IS_CONNECT,
+            memo=pl.when("alone", at_csdc).then(pl.lit("非担保交收")).otherwise(memo),
+            netted=~pl.col("alone") & ON_MAINLAND,
         )
     )
     mode = pl.when("alone").then(pl.lit("gross")).otherwise(pl.lit("net"))
-    return due.select("fund", "market", mode.alias("mode"), "settle_date", decimal("amount"))
+    return due.filter(at_csdc).select(
+        "fund", "market", mode.alias("mode"), "settle_date", decimal("amount")
+    )
 
 
 def _moves_on(today: Today) -> pl.Expr:

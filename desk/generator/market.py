@@ -21,7 +21,8 @@ from desk.generator.truth import Truth
 from desk.generator.units import decimal, lookup, stacked, totals, worth
 from desk.generator.world import World
 
-_ACCRUALS: Final = "^(commission|fees|(repo|interest):.*|manager)$"
+_LISTED: Final = "^(?:bank|overdraft|registrar|(?:clearing|reserve|margin|deposit|shares):.*)$"
+"""The accounts in a manager's table of balances."""
 
 
 def generate(plan: Plan, folder: Path, faults: Mapping[str, int] | None = None) -> list[Truth]:
@@ -126,8 +127,8 @@ class Market:
         """Those of them that the fund's manager lists."""
         funds = self.world.funds.filter("lists_clearing")["fund"].implode()
         unsettled = pl.col("account").str.starts_with("clearing:")
-        accrued = pl.col("account").str.contains(_ACCRUALS)
-        return balances.filter(~accrued, ~unsettled | pl.col("fund").is_in(funds))
+        listed = pl.col("account").str.contains(_LISTED)
+        return balances.filter(listed, ~unsettled | pl.col("fund").is_in(funds))
 
     def _truth(self, today: Today, obligations: pl.DataFrame) -> Truth:
         books = self._books

@@ -44,6 +44,7 @@ CLEARED: Final = {
 }
 IS_BOOKED: Final = pl.col("stage").is_in(["cleared", "result"])
 IS_REPO: Final = pl.col("business").str.starts_with("repo")
+ON_MAINLAND: Final = pl.col("market").is_in(["SH", "SZ", "BJ"])
 IS_CONNECT: Final = pl.col("market").str.starts_with("HK")
 SIGN: Final = pl.when(side="buy").then(1).otherwise(-1).cast(pl.Int64)
 
@@ -93,8 +94,13 @@ class Today:
     def decide(self, hour: str, *command: str, books: bool = True) -> None:
         self.decisions.append(Decision((*command, "--at", f"{self.date} {hour}"), books))
 
+    def table(self, name: str, rows: pl.DataFrame) -> None:
+        """Write a plain table, if it has anything to say."""
+        if rows.height:
+            rows.write_csv(self.folder / f"{name}.csv")
+
     def clear(self, rows: pl.DataFrame) -> None:
-        """Rows of CSDC's files."""
+        """Rows of CSDC's files, and deals that settle in the interbank market."""
         self._cleared.append(stacked([rows], CLEARED))
 
     @property

@@ -6,10 +6,13 @@ from desk.generator.business.base import Business
 from desk.generator.business.beijing import Beijing
 from desk.generator.business.connect import Connect
 from desk.generator.business.defaults import Defaults
+from desk.generator.business.deposits import Deposits
 from desk.generator.business.entitlements import Entitlements
 from desk.generator.business.etf import Etf
+from desk.generator.business.fund_orders import FundOrders
 from desk.generator.business.gross import Gross
 from desk.generator.business.instructions import Instructions
+from desk.generator.business.interbank import Interbank
 from desk.generator.business.ipo import Ipo
 from desk.generator.business.registrar import Registrar
 from desk.generator.business.repo import Repo
@@ -26,6 +29,9 @@ BUSINESS: Final[dict[str, type[Business]]] = {
     "beijing": Beijing,
     "connect": Connect,
     "repo": Repo,
+    "interbank": Interbank,
+    "deposits": Deposits,
+    "fund_orders": FundOrders,
     "registrar": Registrar,
     "instructions": Instructions,
     "defaults": Defaults,

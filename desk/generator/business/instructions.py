@@ -17,6 +17,10 @@ WEDNESDAY: Final = 2
 PAYMENTS: Final = {
     "申赎净额": ("registrar", "示例基金清算账户"),
     "非担保交收": ("gross", "中国结算"),
+    "银行间结算": ("interbank", "示例银行"),
+    "银行间回购": ("interbank", "示例银行"),
+    "定期存款": ("deposit", "示例银行"),
+    "基金申购": ("fund_purchase", "示例基金销售公司"),
     "交易佣金": ("commission", "示例证券公司"),
 }
 
@@ -45,8 +49,6 @@ class Instructions(Business):
         netted = totals(dues.filter(~pl.col("alone")), "fund", "memo")
         alone = dues.filter("alone").select(netted.columns)
         payments = pl.concat([netted, alone]).filter(pl.col("amount") < 0)
-        if payments.is_empty():
-            return
         memo = pl.col("memo")
         number = pl.int_range(pl.len()) + self._sent + 1
         rows = payments.select(
@@ -61,7 +63,7 @@ class Instructions(Business):
             purpose=memo,
             sender=pl.lit(SENDER),
         )
-        rows.write_csv(today.folder / "instructions.csv")
+        today.table("instructions", rows)
         self._sent += rows.height
         for name, kind in rows.select("instruction_id", "kind").rows():
             # Any other payment is the settlement of a due, which moves the bank by itself.

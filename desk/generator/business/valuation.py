@@ -33,8 +33,9 @@ class Valuation(Business):
         self._net_assets = pl.DataFrame()
 
     def terms(self, fund: Mapping[str, Any]) -> Mapping[str, object]:
-        terms: dict[str, object] = {"share_classes": {"A": fund["fund"]}}
-        return terms
+        # That preset leaves the fee to the fund's contract.
+        own = {"management_fee": "0.0015"} if fund["preset"] == "bond-index" else {}
+        return {"share_classes": {"A": fund["fund"]}, **own}
 
     def open(self, books: Books, securities: pl.DataFrame) -> None:
         """Call this last. Shares are issued so that a NAV starts between 1 and 1.5."""

@@ -8,7 +8,7 @@ import polars as pl
 from desk.generator.business.registrar import MEMO
 from desk.generator.faults.errors import Fault, Key, Line, Record, Slip
 from desk.generator.faults.targets import Targets, shuffled
-from desk.generator.today import IS_CONNECT, Today
+from desk.generator.today import ON_MAINLAND, Today
 from desk.generator.units import YUAN, totals
 
 Source = Callable[[Today, Targets], Iterator[Fault]]
@@ -19,7 +19,7 @@ def _corporate_actions(today: Today, targets: Targets) -> Iterator[Fault]:
     """The manager does not book bonus shares, a dividend or a coupon."""
     kind = "corporate_action"
     actions = today.cleared.filter(pl.col("business").is_in(["bonus", "dividend", "coupon"]))
-    for row in filter(targets.claim, shuffled(today.dice(kind), actions.filter(~IS_CONNECT))):
+    for row in filter(targets.claim, shuffled(today.dice(kind), actions.filter(ON_MAINLAND))):
         if row["business"] == "bonus":
             yield _in_holding(today, kind, row, -row["quantity"])
         else:

@@ -14,7 +14,7 @@ from desk.generator.faults.targets import Targets, shuffled
 from desk.generator.faults.trades import MISTAKES
 from desk.generator.files.bank import LINE
 from desk.generator.files.manager import RECORD, records
-from desk.generator.today import CLEARED, IS_CONNECT, Today
+from desk.generator.today import CLEARED, ON_MAINLAND, Today
 from desk.generator.units import lookup, stacked
 
 KINDS: Final = (*MISTAKES, "booked_early", *SOURCES)
@@ -57,7 +57,7 @@ class Planter:
             return right
         habits = today.world.of_presets().select("fund", "manager", "gives_fees")
         replaced = [*self._listed_already]
-        lines = right.filter(~IS_CONNECT).join(habits, on="fund", maintain_order="left")
+        lines = right.filter(ON_MAINLAND).join(habits, on="fund", maintain_order="left")
         for kind in MISTAKES:
             for line, wrong in islice(self._mistakes(today, kind, lines), asked.get(kind, 0)):
                 replaced.append(line["trade_id"])

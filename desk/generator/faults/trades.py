@@ -60,7 +60,10 @@ def _transposed_digits(today: Today, dice: Dice, line: Record) -> list[Record] |
 
 def _price(today: Today, dice: Dice, line: Record) -> list[Record]:
     fen = int(dice.integers(1, 20)) * int(dice.choice([-1, 1]))
-    typed = {"price": line["price"] + fen * POINT // YUAN, "amount": line["amount"] + fen * line["traded"]}
+    typed = {
+        "price": line["price"] + fen * POINT // YUAN,
+        "amount": line["amount"] + fen * line["traded"],
+    }
     return [_with_fees(today, {**line, **typed})]
 
 

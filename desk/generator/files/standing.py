@@ -11,6 +11,7 @@ from desk.generator.books import Books
 from desk.generator.business.base import Business
 from desk.generator.files.manager import as_balances
 from desk.generator.securities import IS_BOND
+from desk.generator.today import IS_CONNECT
 from desk.generator.units import decimal
 from desk.generator.world import World, securities_account
 
@@ -50,7 +51,8 @@ def write_opening(folder: Path, world: World, books: Books) -> None:
 
 def write_securities(folder: Path, world: World) -> None:
     columns = ("security", "name", "type", "issuer", "rating", "maturity")
-    world.securities.select(columns).write_csv(folder / "securities.csv")
+    coupon = pl.when(IS_BOND).then(decimal("coupon", 4))
+    world.securities.select(*columns, coupon_rate=coupon).write_csv(folder / "securities.csv")
 
 
 def write_prices(folder: Path, day: date, securities: pl.DataFrame) -> None:
@@ -61,6 +63,9 @@ def write_prices(folder: Path, day: date, securities: pl.DataFrame) -> None:
         valuation=pl.when(IS_BOND).then(decimal("close", 4)),
         accrued_interest=pl.when(IS_BOND).then(decimal("accrued", 4)),
     ).write_csv(folder / "prices.csv")
+    if dollar := securities.filter(IS_CONNECT)["exchange_rate"].head(1).to_list():
+        rate = pl.DataFrame({"date": day, "currency": "HKD", "central_parity": dollar})
+        rate.with_columns(decimal("central_parity", 4)).write_csv(folder / "exchange-rates.csv")
 
 
 def _toml(value: object) -> str:
