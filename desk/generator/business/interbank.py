@@ -14,6 +14,7 @@ from desk.generator.today import Today
 from desk.generator.units import decimal, worth
 from desk.generator.world import World
 
+# A depository pays a day's receipts in one sum. A fund here has one a day at most.
 BOND: Final = "259901.IB"
 
 
@@ -43,6 +44,7 @@ class Interbank(Business):
                 principal=decimal("principal"),
                 rate=decimal("rate", 4),
                 end_date="end_date",
+                depository=pl.lit("SHCH"),
             ),
         )
 
@@ -64,6 +66,7 @@ class Interbank(Business):
                 quantity="traded",
                 amount=decimal(clean),
                 accrued_interest=decimal(pl.col("amount").abs() - clean),
+                depository=pl.lit("CCDC"),
                 settle_days=0,
             ),
         )
@@ -81,4 +84,6 @@ class Interbank(Business):
             traded=pl.Series(dice.integers(1, 4, count) * 10_000),
         )
         trades = priced(today, today.numbered(within_holdings(today, orders)), today.date)
-        today.clear(trades.with_columns(stage=pl.lit("result")))
+        # Unlike an exchange's, its trade numbers do not start again each day.
+        dated = pl.col("trade_id", "order") + int(f"{today.date:%Y%m%d}") * 10**8
+        today.clear(trades.with_columns(dated, stage=pl.lit("result")))
