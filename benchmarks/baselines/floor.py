@@ -57,6 +57,10 @@ class Evening:
         guaranteed = self.cleared.filter(~col("gross"))
         self.nets = guaranteed.group_by("fund", "market").agg(col("net").sum()).collect().lazy()
 
+    def differences(self) -> list[tuple[str, ...]]:
+        found = [*self.summary(), *self.trades(), *self.holdings(), *self.cash()]
+        return pl.concat(found).collect().rows()
+
     def dbf(self, pattern: str, text: str, numbers: str, prefix: str = "") -> pl.LazyFrame:
         return pl.concat([dbf(path, text, numbers, prefix) for path in self.day.glob(pattern)])
 
@@ -196,6 +200,4 @@ def unequal(parties: list[pl.LazyFrame], key: list[str], figure: str) -> pl.Lazy
 
 
 if __name__ == "__main__":
-    evening = Evening(Path(sys.argv[1]), Path(sys.argv[2]))
-    found = [*evening.summary(), *evening.trades(), *evening.holdings(), *evening.cash()]
-    print(json.dumps(pl.concat(found).collect().rows()))
+    print(json.dumps(Evening(Path(sys.argv[1]), Path(sys.argv[2])).differences()))

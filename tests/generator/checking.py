@@ -1,36 +1,32 @@
 """Generated days beside what settle makes of them."""
 
-from decimal import Decimal
-
 import polars as pl
 
+from projections.report import report_named
 
-def rows_of(frame):
-    return sorted(tuple(map(_plain, row)) for row in frame.iter_rows())
-
-
-def reported(settle, name, truth, columns, *options):
-    rows = settle("report", name, "--date", truth.date, "--format=json", *options).rows
-    return pl.DataFrame(rows, dict.fromkeys(columns, pl.String))
+# The generator follows money that is in the bank or on its way, but names its accruals otherwise.
+FOLLOWED = "^(bank|overdraft|registrar|(clearing|reserve|margin|deposit):.*)$"
 
 
-def assert_books_are_true(settle, truth):
+def stored(settle, truths):
+    """The files are ingested, and the decisions taken without which the books are not true."""
+    settle("ingest", truths[0].folder.parent)
+    for truth in truths:
+        for decision in truth.decisions:
+            if decision.books:
+                settle(*decision.command, "--user=checker")
+
+
+def reported(books, name, truth):
+    return report_named(name).rows(books.day(truth.date))
+
+
+def assert_books_are_true(books, truth):
     for name in ("obligations", "holdings", "cash"):
         true = getattr(truth, name)
-        ours = reported(settle, name, truth, true.columns)
+        ours = reported(books, name, truth).select(true.columns)
         if name == "cash":
-            # The generator follows money that is in the bank or on its way, and not accruals.
-            followed = "^(bank|overdraft|registrar|(clearing|reserve|margin):.*)$"
-            ours, true = (
-                rows.filter(
-                    pl.col("account").str.contains(followed),
-                    pl.col("balance").cast(pl.String) != "0.00",
-                )
-                for rows in (ours, true)
-            )
-        assert rows_of(ours) == rows_of(true), f"{name} on {truth.date}"
-
-
-def _plain(value):
-    text = str(value)
-    return f"{Decimal(text).normalize():f}" if text[-3:-2] == "." and text[-1].isdigit() else text
+            followed = pl.col("account").str.contains(FOLLOWED) & (pl.col("balance") != 0)
+            ours, true = ours.filter(followed), true.filter(followed)
+        assert true.height
+        assert sorted(ours.rows()) == sorted(true.rows()), f"{name} on {truth.date}"

@@ -1,0 +1,29 @@
+"""A month of every kind of business, for one fund of each preset, with nothing planted."""
+
+from datetime import date
+from pathlib import Path
+
+from desk.desk import Desk
+from desk.generator.business import EVERYTHING
+from desk.generator.market import generate
+from desk.generator.plan import Plan
+from tests.generator.checking import assert_books_are_true, reported, stored
+
+
+def test_the_books_are_true_and_no_day_has_a_break(settle):
+    # It has a month's end, the reserve's new limit, Qingming, and Hong Kong's Easter.
+    plan = Plan(days=21, rows=40, first=date(2026, 3, 11), business=EVERYTHING)
+    truths = generate(plan, Path("files"))
+    stored(settle, truths)
+    with Desk.open() as desk:
+        books = desk.books()
+        for truth in truths:
+            assert_books_are_true(books, truth)
+            assert reported(books, "breaks", truth).rows() == [], truth.date
+            assert set(reported(books, "status", truth)["status"]) == {"agreed"}, truth.date
+            assert reported(books, "review", truth).rows() == [], truth.date
+        defaults = reported(books, "defaults", truths[-1])
+    assert defaults.select("fund", "state").sort("fund").rows() == [
+        ("000106", "closed"),
+        ("000107", "cured"),
+    ]
