@@ -124,7 +124,7 @@ def trade_differences(files: Files, cleared: pd.DataFrame) -> Iterator[list[str]
     listed["amount"] = fen(listed.amount + listed.accrued_interest.fillna(0))
     listed["fees"] = fen(listed.fees)
     theirs = listed.groupby(TRADE)[figures].sum(min_count=1)
-    both = ours.join(theirs, how="outer", rsuffix="_m")
+    both = ours.join(theirs.add_suffix("_m"), how="outer")
     differs = both.quantity.fillna(0) != both.quantity_m.fillna(0)
     differs |= (both.amount != both.amount_m).fillna(False) | (both.fees != both.fees_m).fillna(
         False

@@ -127,7 +127,7 @@ class Market:
         """Those of them that the fund's manager lists."""
         funds = self.world.funds.filter("lists_clearing")["fund"].implode()
         unsettled = pl.col("account").str.starts_with("clearing:")
-        listed = pl.col("account").str.contains(_LISTED)
+        listed = pl.col("account").str.contains(_LISTED) | IS_HOLDING
         return balances.filter(listed, ~unsettled | pl.col("fund").is_in(funds))
 
     def _truth(self, today: Today, obligations: pl.DataFrame) -> Truth:

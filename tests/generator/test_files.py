@@ -30,8 +30,7 @@ def contents(folder):
 def test_the_layouts_are_the_published_ones():
     published = writers.layouts("csdc.csv", "layout")
     for name, fields in layouts().items():
-        ours = [(f.name, "C" if f.places is None else "N", f.width, f.places or 0) for f in fields]
-        assert ours == published[name,]
+        assert fields == published[name,]
 
 
 def test_a_seed_always_gives_the_same_bytes(day, tmp_path):

@@ -19,9 +19,9 @@ Values = Mapping[str, pl.Expr | str | date]
 
 class Field(NamedTuple):
     name: str
+    type: str
     width: int
-    places: int | None
-    """None for text."""
+    places: int = 0
 
 
 @cache
@@ -29,7 +29,9 @@ def layouts() -> dict[str, list[Field]]:
     def field(text: str) -> Field:
         name, _, size = text.partition(":")
         width, point, places = size.partition(".")
-        return Field(name, int(width), int(places) if point else None)
+        if size == "date":
+            return Field(name, "D", 8)
+        return Field(name, "N" if point else "C", int(width), int(places or 0))
 
     text = resources.files(__package__).joinpath("layouts.toml").read_text("utf-8")
     return {name: [*map(field, fields.split())] for name, fields in tomllib.loads(text).items()}
@@ -64,8 +66,8 @@ def _header(fields: list[Field], count: int, length: int, day: date) -> bytes:
     size = 32 * len(fields) + 33
     head = struct.pack("<4BIHH20x", 3, day.year - 1900, day.month, day.day, count, size, length)
     described = (
-        struct.pack("<11sc4xBB14x", name.encode(), b"C" if at is None else b"N", width, at or 0)
-        for name, width, at in fields
+        struct.pack("<11sc4xBB14x", name.encode(), kind.encode(), width, places)
+        for name, kind, width, places in fields
     )
     return head + b"".join(described) + b"\r"
 
@@ -89,7 +91,7 @@ def _record(fields: list[Field], values: Values) -> Callable[[pl.DataFrame], pl.
 
 def _fixed(field: Field, value: str | date) -> str:
     text = f"{value:%Y%m%d}" if isinstance(value, date) else value
-    if field.places is not None:
+    if field.type == "N":
         return (text or f"{0:.{field.places}f}").rjust(field.width)
     return text + " " * (field.width - len(text.encode("gb18030")))
 
@@ -101,7 +103,7 @@ def _text(field: Field, value: pl.Expr) -> pl.Expr:
 
 def _padded(field: Field) -> pl.Expr:
     text = pl.col(field.name).str
-    if field.places is not None:
+    if field.type == "N":
         return text.pad_start(field.width)
     # A Chinese character is three bytes here and two in the file.
     return text.pad_end(field.width - (text.len_bytes() - text.len_chars()) // 2)
