@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from benchmarks.bench import Bench, Figure, apart
+import polars as pl
+
+from benchmarks.bench import Bench, Figure, Settle, apart
 from desk.generator.market import KINDS, Market
 from desk.generator.plan import EXCHANGE, Plan
 from desk.generator.truth import Truth
@@ -24,6 +26,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
         run = settle.evening(truth)
         breaks = settle.report("breaks", truth)
         false += len(truth.false_breaks(breaks))
+        wrong += truth.wrong_matches(_matches(bench, settle, truth))
         lacking += len(truth.not_found(breaks))
         for fault, diagnoses in truth.diagnoses(breaks):
             planted[fault.kind] += 1
@@ -43,6 +46,13 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield Figure("Breaks that should be there and are not, linked ones too", note=f"{lacking:,}")
     yield Figure("False breaks", note=f"{false:,}")
     yield Figure("Wrong matches", note=f"{wrong:,}")
+
+
+def _matches(bench: Bench, settle: Settle, truth: Truth) -> pl.DataFrame:
+    path = bench.fresh("matches") / "matches.csv"
+    settle("report", "matches", "--date", truth.date, "--out", path)
+    rows = pl.read_csv(path, infer_schema=False)
+    return rows.with_columns(pl.col("quantity", "amount").cast(pl.Decimal(38, 2)))
 
 
 def _generate(plan: Plan, bench: Bench, total: int) -> list[Truth]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from desk.generator.faults.errors import Fault, Key
+from desk.generator.faults.matches import wrong_matches
 from desk.generator.today import Decision
 
 
@@ -42,6 +43,9 @@ class Truth:
     def false_breaks(self, reported: pl.DataFrame) -> frozenset[Key]:
         other_halves = {key for fault in self.faults for key in fault.also_at}
         return frozenset(_keys(reported)) - self.breaks - other_halves
+
+    def wrong_matches(self, reported: pl.DataFrame) -> int:
+        return wrong_matches(reported, [fault for fault in self.faults if fault.day == self.date])
 
     def diagnoses(self, reported: pl.DataFrame) -> Iterator[tuple[Fault, set[str]]]:
         """Each fault that tonight's files are the first to make plain, and what it is called."""

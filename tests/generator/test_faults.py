@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from desk.desk import Desk
@@ -25,6 +26,22 @@ def test_every_planted_break_is_found_and_no_other(settle, seed):
             breaks = reported(books, "breaks", truth)
             assert truth.not_found(breaks) == set(), truth.date
             assert truth.false_breaks(breaks) == set(), truth.date
+            assert truth.wrong_matches(reported(books, "matches", truth)) == 0, truth.date
             diagnosed += [(f.kind, f.kind in called) for f, called in truth.diagnoses(breaks)]
     assert {kind for kind, rightly in diagnosed if rightly} == {*KINDS}
     assert sum(rightly for _, rightly in diagnosed) >= 0.9 * len(diagnosed)
+
+
+def test_a_match_that_swallows_a_fault_is_counted(tmp_path):
+    truth = Market(Plan(days=1), tmp_path).next_day({"price": 1})
+    [fault] = truth.faults
+    fund, area, key = fault.shows_at
+
+    def matched(ours, theirs):
+        same = {"match": "m1", "fund": fund, "area": area, "key": key, "reference": "", "amount": 1}
+        sides = {"party": ["book", "manager"], "quantity": [ours, theirs]}
+        return truth.wrong_matches(pl.DataFrame(same | sides))
+
+    whole = fault.right["of_that_side"]
+    rest = whole - fault.right["traded"]
+    assert [matched(rest, rest), matched(whole, whole), matched(rest, whole)] == [0, 1, 1]

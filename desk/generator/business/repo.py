@@ -34,6 +34,7 @@ class Repo(Business):
 
     def open(self, books: Books, securities: pl.DataFrame) -> None:
         books.hold(self._pledges)
+        books.set_apart(self._pledges)
 
     def deal(self, today: Today) -> None:
         dice = today.dice("repo")

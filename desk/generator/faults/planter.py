@@ -58,6 +58,7 @@ class Planter:
         habits = today.world.of_presets().select("fund", "manager", "gives_fees")
         replaced = [*self._listed_already]
         lines = right.filter(ON_MAINLAND).join(habits, on="fund", maintain_order="left")
+        lines = lines.with_columns(of_that_side=pl.sum("traded").over("fund", "security", "side"))
         for kind in MISTAKES:
             for line, wrong in islice(self._mistakes(today, kind, lines), asked.get(kind, 0)):
                 replaced.append(line["trade_id"])
