@@ -91,6 +91,9 @@ class Market:
         self.opening.mkdir(parents=True, exist_ok=True)
         standing.write_terms(self.opening, world, self.business)
         standing.write_opening(self.opening, world, books)
+        for business in self.business:
+            for name, rows in business.opening_tables().items():
+                rows.write_csv(self.opening / f"{name}.csv")
         standing.write_securities(self.opening, world)
         standing.write_prices(self.opening, world.opened, self._securities)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 Dice = np.random.Generator
 
-EXCHANGE: Final = frozenset({"trades", "gross", "entitlements"})
+EXCHANGE: Final = frozenset({"trades", "gross", "entitlements", "reserve"})
 """The business of Shanghai and Shenzhen that every fund has."""
 
 

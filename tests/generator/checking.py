@@ -1,5 +1,7 @@
 """Generated days beside what settle makes of them."""
 
+from collections import Counter
+
 import polars as pl
 
 from projections.report import report_named
@@ -29,4 +31,4 @@ def assert_books_are_true(books, truth):
             followed = pl.col("account").str.contains(FOLLOWED) & (pl.col("balance") != 0)
             ours, true = ours.filter(followed), true.filter(followed)
         assert true.height
-        assert sorted(ours.rows()) == sorted(true.rows()), f"{name} on {truth.date}"
+        assert Counter(ours.rows()) == Counter(true.rows()), f"{name} on {truth.date}"

@@ -16,6 +16,7 @@ from desk.generator.business.interbank import Interbank
 from desk.generator.business.ipo import Ipo
 from desk.generator.business.registrar import Registrar
 from desk.generator.business.repo import Repo
+from desk.generator.business.reserve import Reserve
 from desk.generator.business.trades import Trades
 from desk.generator.business.valuation import Valuation
 from desk.generator.world import World
@@ -32,6 +33,7 @@ BUSINESS: Final[dict[str, type[Business]]] = {
     "interbank": Interbank,
     "deposits": Deposits,
     "fund_orders": FundOrders,
+    "reserve": Reserve,
     "registrar": Registrar,
     "instructions": Instructions,
     "defaults": Defaults,

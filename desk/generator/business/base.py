@@ -29,6 +29,10 @@ class Business:
     def open(self, books: Books, securities: pl.DataFrame) -> None:
         """Add to the opening balances."""
 
+    def opening_tables(self) -> Mapping[str, pl.DataFrame]:
+        """What a desk gives beside those, by the file's name."""
+        return {}
+
     def deal(self, today: Today) -> None:
         """Add to the day. The books are still as yesterday left them."""
 

@@ -22,6 +22,8 @@ BOND: Final = "019991.SH"
 CASH: Final = 5_000_000 * YUAN
 BOUGHT: Final = 80_000
 COLLATERAL: Final = 40_000
+SPARE: Final = 500_000 * YUAN
+"""Topped up beyond what is owed, so that next month's reserve can be paid."""
 SELLING_COSTS: Final = 400 * YUAN
 ADVANCE_RATE: Final = Decimal("0.0072")
 
@@ -63,10 +65,11 @@ class Defaults(Business):
 
     def _top_up(self, today: Today, fund: str) -> None:
         principal, charges = self._owed(today, fund)
-        _move(today, fund, "manager", principal + charges, "管理人补足款")
+        top_up = principal + charges + SPARE
+        _move(today, fund, "manager", top_up, "管理人补足款")
         _move(today, fund, "overdraft", -principal, "归还垫款")
         _move(today, fund, "manager", -charges, "违约金及利息")
-        line = f"{fund},{today.date} 10:30,{_yuan(principal + charges)},T{today.date:%y%m%d}"
+        line = f"{fund},{today.date} 10:30,{_yuan(top_up)},T{today.date:%y%m%d}"
         (today.folder / "top-ups.csv").write_text(f"fund,received_at,amount,reference\n{line}\n")
 
     def _sell_collateral(self, today: Today, fund: str) -> None:
