@@ -34,7 +34,10 @@ def book(today: Today) -> pl.DataFrame:
     memo, at_csdc = pl.col("market").replace(_MEMOS), pl.col("market") != "IB"
     books.owe(
         due.with_columns(
-            account="clearing:" + pl.col("market"),
+            # Off the exchanges a coupon is not cleared. Until it is paid, it is interest.
+            account=pl.when(at_csdc | pl.col("alone"))
+            .then("clearing:" + pl.col("market"))
+            .otherwise(pl.lit("interest:coupons")),
             moves_on=_moves_on(today),
             memo=pl.when("alone", at_csdc).then(pl.lit("非担保交收")).otherwise(memo),
             netted=~pl.col("alone") & ON_MAINLAND,
