@@ -94,10 +94,10 @@ class Pairing:
 
     def _match(self, group: Group, rule: str, tolerance: Decimal) -> None:
         ours, theirs = group.ours, group.theirs
-        if tolerance:
-            for one in list(ours):
-                if other := next((t for t in theirs if agree(one, t, tolerance)), None):
-                    self._take(group, rule, [one], [other])
+        # The sieve cannot pair a trade whose fees only the manager knows, as off the exchanges.
+        for one in [trade for trade in ours if tolerance or trade.fees is None]:
+            if other := next((t for t in theirs if agree(one, t, tolerance)), None):
+                self._take(group, rule if tolerance else "content", [one], [other])
         for search in (runs, subsets):
             for order in list(theirs) if len(ours) > 1 else ():
                 found = islice(search(order.quantity, ours), _MOST_TRIED)
