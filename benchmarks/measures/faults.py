@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from benchmarks.bench import Bench, Figure, Settle, apart
-from desk.generator.market import KINDS, Market
+from desk.generator.faults.planter import KINDS
+from desk.generator.market import Market
 from desk.generator.plan import EXCHANGE, Plan
 from desk.generator.truth import Truth
 
