@@ -1,5 +1,7 @@
 """The funding check, and the days after it."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from projections.day import Day
@@ -7,11 +9,28 @@ from projections.funding import check
 from projections.funding.custodian import custodian_funding
 from projections.funding.flows import flows, next_settlement_day
 from projections.report import report
+from projections.reserve.positions import positions
 from settlement.domain import money
 
 FORECAST_DAYS = 5
 
 _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
+
+
+def _unknown_adjustments(day: Day) -> Iterator[str]:
+    """An incomplete reserve limit books nothing, though CSDC will make its adjustment."""
+    settles = next_settlement_day(day)
+    funds = {
+        each.limit.place.fund
+        for each in positions(day)
+        if each.state == "incomplete"
+        and (each.limit.place.kind, each.limit.effective) == ("reserve", settles)
+    }
+    if funds:
+        yield (
+            f"{settles}: the minimum reserve is adjusted, and for {len(funds):,} of the funds the "
+            "amount is unknown and not counted. See `settle report reserve`."
+        )
 
 
 @report(
@@ -31,7 +50,8 @@ _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
         "short_at_least": "已知缺口",
         **_UNKNOWN,
     },
-    needs=("clearing", "opening"),
+    needs=("clearing", "opening", "registrar"),
+    warnings=_unknown_adjustments,
     every_day=True,
 )
 def funding(day: Day) -> pl.DataFrame:

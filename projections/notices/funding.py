@@ -1,6 +1,8 @@
 """Notices of money that a fund will need."""
 
+from collections.abc import Mapping
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, Final
 
 from projections.day import Day
@@ -18,9 +20,10 @@ from projections.notices.form import (
     with_words,
     yuan,
 )
-from projections.report import report_named
+from projections.reserve.reports import reserve as reserve_report
 from settlement.domain.errors import Conflict
 from settlement.domain.money import ZERO
+from settlement.domain.securities import plain
 
 _MARKETS: Final = {"SH": "上海", "SZ": "深圳", "BJ": "北京"}
 
@@ -59,27 +62,29 @@ def shortfall(day: Day, code: str) -> Notice:
 
 
 def reserve(day: Day, code: str) -> Notice:
-    """Annex art. 8: the month's new minimum, and the adjustment."""
+    """Annex art. 8: the month's ratios, the new minimum and the adjustment."""
     fund = fund_named(day, code)
-    rows: list[dict[str, Any]] = report_named("reserve").rows(day).filter(fund=code).to_dicts()
-    if not rows or not all(row["complete"] and row["adjustment"] is not None for row in rows):
+    rows = reserve_report(day).filter(fund=code).to_dicts()
+    if not rows or not all(row["complete"] for row in rows):
         raise Conflict(f"The minimum reserve of {code} is not known. See `settle report reserve`.")
-    increase = sum((row["adjustment"] for row in rows if row["adjustment"] > 0), ZERO)
-    release = -sum((row["adjustment"] for row in rows if row["adjustment"] < 0), ZERO)
+    # The notice reads the same once the money has moved.
+    changes = [row["adjustment"] + row["moved"] for row in rows]
+    increase = sum((change for change in changes if change > 0), ZERO)
+    release = -sum((change for change in changes if change < 0), ZERO)
     effective = min(row["effective_date"] for row in rows)
     due = datetime.combine(effective, top_up_deadline(day.books.day(effective), fund))
-    demands = [f"我行依据{clause_of(fund, '第八条')}，于{on_day(effective)}办理上述调整。"]
+    demands = [f"我行依据{clause_of(fund, '第八条')}，于{on_day(effective)}办理调整。"]
     if increase:
         demands.append(
             f"请贵司确保托管账户于{at_moment(due)}前有足额资金，未补足的按资金交收违约处理。"
         )
-    amounts = ("held", "limit", "adjustment")
+    month = f"{day.date.year}年{day.date.month}月"
     return notice(
         day,
         fund,
         "最低结算备付金调整通知书",
         "BF",
-        f"贵司管理的{name_of(fund)}{effective.year}年{effective.month}月的最低结算备付金限额调整如下：",
+        f"贵司管理的{name_of(fund)}{month}的最低结算备付金限额调整如下：",
         [
             ("调整日", on_day(effective)),
             *(with_words("应补缴", increase) if increase else ()),
@@ -87,10 +92,16 @@ def reserve(day: Day, code: str) -> Notice:
         ],
         demands,
         [
-            ("市场", "现有金额（元）", "新限额（元）", "调整额（元）"),
-            *(
-                (_MARKETS.get(row["market"], row["market"]), *(f"{row[k]:,}" for k in amounts))
-                for row in rows
-            ),
+            ("市场", "债券比例", "其他比例", "原金额（元）", "新限额（元）", "调整额（元）"),
+            *map(_market_line, rows, changes),
         ],
+    )
+
+
+def _market_line(row: Mapping[str, Any], change: Decimal) -> tuple[str, ...]:
+    ratios = (row["bond_ratio"], row["other_ratio"])
+    return (
+        _MARKETS.get(row["market"], row["market"]),
+        *("—" if ratio is None else f"{plain(ratio * 100)}%" for ratio in ratios),
+        *(f"{amount:,}" for amount in (row["limit"] - change, row["limit"], change)),
     )

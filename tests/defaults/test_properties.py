@@ -6,7 +6,6 @@ from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 import polars as pl
-import pytest
 
 from projections.books import Books
 from projections.defaults.cases import case_of
@@ -37,7 +36,11 @@ class Story:
     top_ups: list  # moment, amount
 
 
-def stories(seed, count=40):
+def pytest_generate_tests(metafunc):
+    metafunc.parametrize("seed", range(8 if metafunc.config.getoption("--long") else 1))
+
+
+def stories(seed, count=120):
     rng = random.Random(seed)
 
     def yuan(low, high):
@@ -164,7 +167,6 @@ def in_account(day, account):
     return dict(balances(day).filter(account=account, unit="CNY").select("fund", "balance").rows())
 
 
-@pytest.mark.parametrize("seed", range(3))
 def test_each_fund_fares_as_it_would_alone(seed):
     """The model knows one fund at a time, so no fund's cash can have paid another's debt."""
     told = stories(seed)
@@ -183,10 +185,9 @@ def test_each_fund_fares_as_it_would_alone(seed):
         assert (
             not balances(day).group_by("fund", "unit").agg(pl.sum("balance"))["balance"].abs().sum()
         )
-    assert seen > 60
+    assert seen > 200
 
 
-@pytest.mark.parametrize("seed", range(3))
 def test_every_fen_of_a_disposal_is_accounted_for(seed):
     rng, log = random.Random(seed), log_of(stories(seed))
     sale = datetime.combine(LAST, time(19))
