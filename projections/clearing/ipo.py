@@ -48,16 +48,16 @@ _IS_PAYMENT: Final = (
 def allotments(day: Day) -> pl.DataFrame:
     """Paid for, and not yet registered under the listed code: what `held:allotted` holds."""
     waiting = _waiting(day)
-    if waiting.is_empty():
+    if _is_quiet(day):
         return waiting
     return waiting.join(_registered(day), _KEY, "anti").sort(list(ALLOTMENT))
 
 
 @books()
 def new_issues(day: Day) -> pl.DataFrame:
-    rows, waiting = _rows(day), _waiting(day)
-    if rows.is_empty() and waiting.is_empty():
+    if _is_quiet(day):
         return empty(ENTRY)
+    waiting = _waiting(day)
     paid = _payments(day).with_columns(kind=pl.lit("ipo"), account=pl.lit(ALLOTTED))
     others = _others(day).with_columns(kind="business", account=pl.lit(HELD))
     # Registration brings what was paid for already, so only a difference is new.
@@ -70,6 +70,14 @@ def new_issues(day: Day) -> pl.DataFrame:
     moves = [part.with_columns(unit="security", amount="quantity") for part in parts]
     return stack(moves, ENTRY).with_columns(
         pl.col("contra").fill_null(INVESTMENTS), at=pl.lit(day.at(day.hour("market_close")))
+    )
+
+
+def _is_quiet(day: Day) -> bool:
+    """No row is about a new issue, and no holdings file shows one that waits."""
+    waiting = allotments.before(day)
+    return _rows(day).is_empty() and (
+        waiting.is_empty() or day.rows(HOLDINGS, "security").join(waiting, "security").is_empty()
     )
 
 
@@ -118,8 +126,10 @@ def _others(day: Day) -> pl.DataFrame:
 
 @derived
 def _credited(day: Day) -> pl.DataFrame:
+    """Where a payment named no listed code, the allotment ends when its own code is taken away."""
     totals = _others(day).group_by(_KEY).agg(pl.col("quantity").sum())
-    return totals.filter(pl.col("quantity") > 0).select(_KEY)
+    taken = _rows(day).filter(IS_ALLOTMENT_CODE, pl.col("quantity") < 0)
+    return pl.concat([totals.filter(pl.col("quantity") > 0).select(_KEY), taken.select(_KEY)])
 
 
 @derived

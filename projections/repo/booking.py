@@ -78,12 +78,14 @@ def repayments(day: Day) -> pl.DataFrame:
         return empty(FLOW)
     opened = pl.col("fund").replace_strict(day.standing.opened, default=None, return_dtype=pl.Date)
     is_a_due = (pl.col("maturity_date") <= opened).fill_null(False)
+    # A loan that has not come back on its day is a break, and no money to count on.
+    is_lost = (pl.col("direction") == LEND) & (pl.col("repayment_date") < day.date)
     # The repayments of one market and day are set off in its net.
     return (
-        repos.filter(~is_a_due, pl.col("repayment_date").is_not_null())
+        repos.filter(~is_a_due, ~is_lost, pl.col("repayment_date").is_not_null())
         .group_by("fund", "market", date="repayment_date")
         .agg(amount=_REPAYMENT.sum())
-        .with_columns(kind=pl.lit("repo"))
+        .with_columns(kind=pl.lit("repo"), guaranteed=True)
     )
 
 

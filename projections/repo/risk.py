@@ -35,6 +35,7 @@ class Month:
     borrowed: Decimal = ZERO
     """The sum over its trading days."""
     days_short: int = 0
+    days_unknown: int = 0
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,15 @@ def months(day: Day) -> dict[str, Month]:
             if month.borrowed
         }
     if day.is_trading and day.is_over and (cover := pledge_cover(day)).height:
-        totals = cover.group_by("fund").agg(pl.sum("borrowed"), (pl.col("shortfall") > 0).any())
-        for fund, borrowed, is_short in totals.filter(pl.col("borrowed") > 0).rows():
+        is_short = (pl.col("shortfall") > 0).any(ignore_nulls=False)
+        totals = cover.group_by("fund").agg(pl.sum("borrowed"), is_short)
+        for fund, borrowed, short in totals.filter(pl.col("borrowed") > 0).rows():
             month = found.get(fund, Month())
-            found[fund] = replace(
-                month, borrowed=month.borrowed + borrowed, days_short=month.days_short + is_short
+            found[fund] = Month(
+                month.last_months_average,
+                month.borrowed + borrowed,
+                month.days_short + (short is True),
+                month.days_unknown + (short is None),
             )
     return dict(sorted(found.items()))
 
@@ -180,9 +185,12 @@ def _counts(day: Day) -> Iterator[dict[str, object]]:
         if each.kind != "securities" and each.principal and first <= each.settle_date <= day.date
     )
     for fund, month in months(day).items():
-        for trigger, count in (("defaults", defaults[fund]), ("shortfall_days", month.days_short)):
+        for trigger, count, doubt in (
+            ("defaults", defaults[fund], 0),
+            ("shortfall_days", month.days_short, month.days_unknown),
+        ):
             limit = day.figure(f"repo_trigger_{trigger}")
-            state = "triggered" if count >= limit else "within"
+            state = "triggered" if count >= limit else "unknown" if doubt else "within"
             figures = {"value": Decimal(count), "limit": limit, "state": state}
             yield {"fund": fund, "trigger": trigger, **figures}
 

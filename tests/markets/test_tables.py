@@ -39,6 +39,7 @@ def test_a_confirmed_order_is_two_facts_of_two_days():
         (f"{TRADES},settle_days", "B,2026-03-02,210210,buy,1,100,0,CSDC,0", "not one of CCDC"),
         (REPOS, "R,2026-03-02,lend,100,1.8,2026-03-02,", "not after the first leg"),
         (REPOS, "R,2026-03-02,lend,100,180,2026-03-03,", "in percent"),
+        (REPOS, "R,2026-03-02,lend,100,0.018,2026-03-03,", "in percent"),
         (REPOS, "R,2026-03-02,buy,100,1.8,2026-03-03,", "not one of lend, borrow"),
         (DEPOSITS, "D,2026-03-02,2026-03-01,100,1.8", "not after the start"),
         (DEPOSITS, "D,2026-03-02,2026-04-01,1,1\n000101,D,2026-03-03,2026-04-01,1,1", "twice"),

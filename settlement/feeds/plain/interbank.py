@@ -1,5 +1,6 @@
 """Interbank trades and repos, bonds' coupons, and transfers to the DVP cash accounts."""
 
+from decimal import Decimal
 from typing import Final
 
 import polars as pl
@@ -39,8 +40,11 @@ _DEPOSITORY: Final = Column("depository", _DEPOSITORIES, "托管机构 结算机
 _COUNTERPARTY: Final = Column("counterparty", cells.TEXT, "交易对手 对手方", optional=True)
 
 RATE: Final = Column("rate", cells.PRICE, "利率 利率(%) 回购利率 回购利率(%) 年利率 年利率(%)")
+# A spreadsheet shows 1.85% and holds 0.0185, which would earn a hundredth of the interest.
 IN_PERCENT: Final = Check(
-    "rate", ~pl.col("rate").is_between(0, 100), "is not a yearly rate in percent, such as 1.85"
+    "rate",
+    (pl.col("rate") != 0) & ~pl.col("rate").is_between(Decimal("0.1"), 100),
+    "is not a yearly rate in percent, such as 1.85",
 )
 
 
