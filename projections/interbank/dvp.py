@@ -61,7 +61,7 @@ def fund_the_account(day: Day) -> Iterator[Deadline]:
             "manager",
             "fund_dvp_account",
             f"Instruct a transfer from the bank to {account}",
-            "custody agreement: interbank settlement",
+            "Agreement: interbank settlement",
             "The trade fails to settle, at the manager's cost",
             amount,
             f"指令从托管账户向 {account} 调拨资金",

@@ -59,7 +59,7 @@ def maturities(day: Day) -> Iterator[Deadline]:
                 "custodian",
                 f"{kind}_matures",
                 f"See that {kind} {name} is repaid with its interest",
-                "its own agreement",
+                "The contract with the counterparty",
                 "The manager is told, and pursues the counterparty",
                 amount,
                 f"确认{kind_zh} {name} 的本息到账",
