@@ -9,8 +9,8 @@ import polars as pl
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.ledger.debits import MAINLAND, top_up_deadline
-from projections.reserve.months import KINDS, adjustment_of, month_of, trading_days
-from projections.reserve.positions import positions
+from projections.reserve.months import KINDS, NAMES, adjustment_of, month_of, trading_days
+from projections.reserve.positions import awaiting_figures, positions
 from projections.reserve.ratios import notified_ratios
 from settlement.domain.clock import ONE_DAY, end_of
 from settlement.domain.names import CUSTODIAN
@@ -18,10 +18,6 @@ from settlement.domain.tables.csdc import CASH_MOVEMENTS
 from settlement.domain.tables.reserve import RESERVE_INTEREST
 from settlement.domain.terms.funding import ReserveMethod
 
-NAMES: Final = {
-    "reserve": ("minimum reserve", "最低结算备付金"),
-    "margin": ("settlement margin", "结算保证金"),
-}
 _QUARTER: Final = timedelta(days=89)
 """The shortest, so that one quarter's interest is never taken for another's."""
 
@@ -57,7 +53,7 @@ def notices_of_ratio(day: Day) -> Iterator[Deadline]:
 
 
 @sets_deadlines
-def adjustments(day: Day) -> Iterator[Deadline]:
+def increases(day: Day) -> Iterator[Deadline]:
     for each in positions(day):
         code, market, kind = each.limit.place
         (name, name_zh), effective = NAMES[kind], each.limit.effective
@@ -75,18 +71,24 @@ def adjustments(day: Day) -> Iterator[Deadline]:
                 f"备足 {market} {name_zh}调增款项",
                 "构成资金交收违约，并记入不良记录",
             )
-        elif each.state == "incomplete" and each.held:
-            yield Deadline(
-                end_of(day.trading.shift(effective, -1)),
-                code,
-                "custodian",
-                f"{kind}_limit",
-                f"Complete the figures for the {name} in {market}, or record the amount notified",
-                "annex art. 8",
-                "No adjustment is booked, and funding does not count it",
-                what_zh=f"补齐 {market} {name_zh}的计算数据，或录入通知金额",
-                otherwise_zh="调整不入账，头寸检查也不计入",
-            )
+
+
+@sets_deadlines
+def unknown_limits(day: Day) -> Iterator[Deadline]:
+    for limit in awaiting_figures(day):
+        code, market, kind = limit.place
+        name, name_zh = NAMES[kind]
+        yield Deadline(
+            end_of(day.trading.shift(limit.effective, -1)),
+            code,
+            "custodian",
+            f"{kind}_limit",
+            f"Complete the figures for the {name} in {market}, or record the amount notified",
+            "annex art. 8",
+            "No adjustment is booked, and funding does not count it",
+            what_zh=f"补齐 {market} {name_zh}的计算数据，或录入通知金额",
+            otherwise_zh="调整不入账，头寸检查也不计入",
+        )
 
 
 @sets_deadlines

@@ -12,6 +12,10 @@ from settlement.domain.terms.rules import Rule
 
 Kind = Literal["reserve", "margin"]
 KINDS: Final[tuple[Kind, ...]] = ("reserve", "margin")
+NAMES: Final = {
+    "reserve": ("minimum reserve", "最低结算备付金"),
+    "margin": ("settlement margin", "结算保证金"),
+}
 
 MONTHS_AVERAGED: Final[dict[Kind, int]] = {"reserve": 1, "margin": 6}
 

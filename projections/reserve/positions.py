@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import Final, Literal
 
 import polars as pl
 
@@ -17,7 +17,10 @@ from projections.reserve.months import KINDS, adjustment_of, month_of
 from settlement.domain.frames import Columns, empty, frame, stack
 from settlement.domain.money import AMOUNT, ZERO
 
-_MOVED: Columns = {"fund": pl.String, "account": pl.String, "amount": AMOUNT}
+State = Literal["incomplete", "to_come", "applied", "differs"]
+"""`differs`: the day has passed, and the books hold another amount."""
+
+_MOVED: Final[Columns] = {"fund": pl.String, "account": pl.String, "amount": AMOUNT}
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,7 @@ class Position:
     held: Decimal | None
     moved: Decimal
     """From the bank to CSDC, so far this month."""
-    state: Literal["incomplete", "to_come", "applied", "differs"]
-    """`differs`: the day has passed, and the books hold another amount."""
+    state: State
 
     @property
     def adjustment(self) -> Decimal | None:
@@ -55,7 +57,7 @@ def positions(day: Day) -> list[Position]:
         has = held(day).get(place, ZERO) if place.fund in day.standing.opened else None
         if limit.ended and not has and place not in moved:
             continue
-        state: Literal["incomplete", "to_come", "applied", "differs"]
+        state: State
         if limit.amount is None or has is None:
             state = "incomplete"
         elif day.date < limit.effective or place in pending:
@@ -77,7 +79,15 @@ def foreseen_adjustments(day: Day) -> pl.DataFrame:
         and (change := each.adjustment)
         and (place := each.limit.place) not in pending
     )
-    return frame(rows, FLOW)
+    return frame(rows, FLOW).with_columns(guaranteed=pl.lit(True))
+
+
+def awaiting_figures(day: Day) -> Iterator[Limit]:
+    """Unknown limits of funds that hold something, and whose books were open for the adjustment."""
+    for each in positions(day):
+        opened = day.standing.opened.get(each.limit.place.fund, day.date)
+        if each.state == "incomplete" and each.held and opened < each.limit.effective:
+            yield each.limit
 
 
 def _limits(day: Day) -> Iterator[Limit]:

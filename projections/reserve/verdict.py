@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from projections.funding.verdict import Finding
-from projections.reserve.deadlines import NAMES
-from projections.reserve.months import Kind
+from projections.reserve.months import NAMES, Kind
 
 
 def of_limits(kind: Kind, rows: pl.DataFrame) -> Sequence[Finding]:
