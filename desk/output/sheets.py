@@ -35,7 +35,12 @@ def as_xlsx(
 
 
 def write_rows(
-    book: Any, sheet: Any, rows: pl.DataFrame, labels: Mapping[str, str], language: Language
+    book: Any,
+    sheet: Any,
+    rows: pl.DataFrame,
+    labels: Mapping[str, str],
+    language: Language,
+    top: int = 0,
 ) -> None:
     if rows.height > MOST_ROWS:
         raise Refused(f"{rows.height:,} rows do not fit in a worksheet. Use --format csv.")
@@ -46,11 +51,11 @@ def write_rows(
     for x, column in enumerate(rows.iter_columns()):
         style = book.add_format({"num_format": number_format(column.dtype)})
         sheet.set_column(x, x, min(70, 4 + max(cell_len(line[x]) for line in sample)))
-        sheet.write_string(0, x, names[x], book.add_format(heading))
-        for y, value in enumerate(column, 1):
+        sheet.write_string(top, x, names[x], book.add_format(heading))
+        for y, value in enumerate(column, top + 1):
             write_cell(sheet, y, x, value, style)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, rows.height, max(0, rows.width - 1))
+    sheet.freeze_panes(top + 1, 0)
+    sheet.autofilter(top, 0, top + rows.height, max(0, rows.width - 1))
 
 
 def write_cell(sheet: Any, y: int, x: int, value: object, style: Any) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Final
 
 import polars as pl
 
@@ -17,7 +18,11 @@ from settlement.domain import money
 ByClass = Mapping[str, Mapping[str, Decimal]]
 """By fund, then by class."""
 
-_REGRADED = pl.col("business").is_in(["shares_added", "shares_removed"])
+_ADJUSTED: Final = pl.col("business").is_in(["shares_added", "shares_removed"])
+IS_A_CHANGE_OF_CLASS: Final = _ADJUSTED & (
+    pl.col("shares").filter(_ADJUSTED).sum().over("fund") == 0
+)
+"""Of a day's flows: shares taken from some classes of a fund, and as many given to others."""
 
 
 @derived
@@ -34,8 +39,7 @@ def capital(day: Day) -> ByClass:
     if flows(day).is_empty():
         return {}
     at_par = [code for code, fund in opened_funds(day).items() if is_money_fund(fund)]
-    is_a_move = pl.col("shares").filter(_REGRADED).sum().over("fund") == 0
-    moved = pl.when(_REGRADED, is_a_move, pl.col("fund").is_in(at_par)).then("shares")
+    moved = pl.when(IS_A_CHANGE_OF_CLASS, pl.col("fund").is_in(at_par)).then("shares")
     return by_class(flows(day).select("fund", "share_class", moved.otherwise("cash")))
 
 

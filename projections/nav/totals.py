@@ -58,7 +58,7 @@ def totals(day: Day) -> Mapping[str, Totals]:
         same_custodian=_VALUE.filter("same_custodian").sum(),
     )
     sums = sums.join(own, "fund", "left").fill_null(0)
-    doubts = _doubts(items, held_funds)
+    doubts = doubts_by_fund(items, held_funds)
     found = sums.rows_by_key("fund", named=True, unique=True)
     return {
         code: Totals(**found.get(code, {}), unknown=doubts.get(code)) for code in opened_funds(day)
@@ -104,7 +104,8 @@ def _in_custody(day: Day) -> pl.DataFrame:
     return frame(funds.values(), _IN_CUSTODY)
 
 
-def _doubts(*parts: pl.DataFrame) -> dict[str, Words]:
+def doubts_by_fund(*parts: pl.DataFrame) -> dict[str, Words]:
+    """From rows with `fund`, `unknown` and `unknown_zh`. The first few are named."""
     doubts = pl.concat(part.select("fund", "unknown", "unknown_zh").drop_nulls() for part in parts)
     if doubts.is_empty():
         return {}

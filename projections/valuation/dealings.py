@@ -13,6 +13,7 @@ from projections.valuation.market_data import exchange_rates
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.money import AMOUNT
+from settlement.domain.tables.interbank import INTERBANK_TRADES
 
 KEY: Final = ["fund", "security"]
 
@@ -23,13 +24,13 @@ DEALING: Final[Columns] = {
     "free": AMOUNT,  # bonus shares and reinvested income
     "paid": AMOUNT,  # unsigned, without fees, and with a bond's interest
     "received": AMOUNT,
-    # The interest in those two where CSDC's rows show it; else null.
+    # The interest in those two where the trades show it; else null.
     "interest_paid": AMOUNT,
     "interest_received": AMOUNT,
     "earned": AMOUNT,  # dividends and coupons
 }
 
-_FREE: Final = ("bonus", "entitlement", "reinvestment")
+_FREE: Final = ("bonus", "entitlement", "fund_reinvestment")
 _AMOUNT: Final = pl.col("amount")
 
 
@@ -39,7 +40,8 @@ def dealings(day: Day) -> pl.DataFrame:
     if entries.is_empty():
         return empty(DEALING)
     entries = entries.select("fund", "kind", "account", "contra", "unit", "amount", "reference")
-    parts = stack([_quantities(entries), _money(day, entries), _costs_of_dealing(day)], DEALING)
+    found = [_quantities(entries), _money(day, entries), _costs_of_dealing(day), _interbank(day)]
+    parts = stack(found, DEALING)
     interest = ["interest_paid", "interest_received"]
     return parts.group_by(KEY).agg(
         pl.exclude(interest).sum(), pl.col(interest).first(ignore_nulls=True)
@@ -95,15 +97,22 @@ def _costs_of_dealing(day: Day) -> pl.DataFrame:
     interest = (pl.col("net") - fees.fill_null(0)).abs() - money.times(
         pl.col("quantity").abs(), pl.col("clean_price")
     )
-    shown = (
-        bonds.with_columns(interest=interest)
-        .group_by(KEY)
-        .agg(
-            interest_paid=pl.when(pays.any()).then(pl.col("interest").filter(pays).sum()),
-            interest_received=pl.when(~pays.all()).then(pl.col("interest").filter(~pays).sum()),
-        )
-    )
+    shown = _interest(bonds.with_columns(interest=interest), pays)
     return stack([_in_yuan(day, totals, "paid", "received"), shown], DEALING)
+
+
+def _interbank(day: Day) -> pl.DataFrame:
+    trades = day.rows(INTERBANK_TRADES).filter(day=day.date)
+    if trades.is_empty():
+        return trades
+    return _interest(trades.with_columns(interest="accrued_interest"), pl.col("side") == "buy")
+
+
+def _interest(trades: pl.DataFrame, pays: pl.Expr) -> pl.DataFrame:
+    return trades.group_by(KEY).agg(
+        interest_paid=pl.when(pays.any()).then(pl.col("interest").filter(pays).sum()),
+        interest_received=pl.when(~pays.all()).then(pl.col("interest").filter(~pays).sum()),
+    )
 
 
 def _in_yuan(day: Day, totals: pl.DataFrame, *figures: str) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from projections.projection import derived
 from projections.valuation.bank_interest import BANK_INTEREST, bank_interest
 from projections.valuation.costs import costs
 from projections.valuation.doubts import first_of
+from projections.valuation.loans import loans
 from projections.valuation.market_data import exchange_rates
 from projections.valuation.pricing import unit_values
 from projections.valuation.valued import amortising_funds, opened_funds
@@ -126,8 +127,14 @@ def _money(day: Day) -> pl.DataFrame:
     at_home = [accounts.filter(unit=money.YUAN), frame(accrued, POSITION)]
     totals = stack(at_home, POSITION).group_by("fund", "account").agg(pl.col("market_value").sum())
     abroad = _in_yuan(day, accounts.filter(pl.col("unit") != money.YUAN))
-    gross = _gross(totals, _subscriptions(day)).filter(pl.col("market_value") != 0)
-    return stack([gross, abroad], POSITION)
+    gross = _gross(totals, stack([_subscriptions(day), _lent_and_borrowed(day)], POSITION))
+    is_something = (pl.col("market_value") != 0) | (pl.col("accrued_interest") != 0)
+    return stack([gross.filter(is_something), abroad], POSITION)
+
+
+def _lent_and_borrowed(day: Day) -> pl.DataFrame:
+    sides = loans(day).group_by("fund", "account", is_a_debt=pl.col("market_value") < 0)
+    return sides.agg(pl.col("market_value", "accrued_interest").sum())
 
 
 def _subscriptions(day: Day) -> pl.DataFrame:
@@ -138,7 +145,7 @@ def _subscriptions(day: Day) -> pl.DataFrame:
 def _gross(totals: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
     """The ledger nets what a balance sheet does not. Shows these parts, and the rest apart."""
     if parts.is_empty():
-        return totals
+        return conform(totals, POSITION)
     taken = parts.select("fund", "account", -pl.col("market_value"))
     rest = pl.concat([totals, taken]).group_by("fund", "account").agg(pl.col("market_value").sum())
     return stack([parts, rest], POSITION)

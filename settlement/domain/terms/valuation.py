@@ -56,6 +56,21 @@ class ValuationTerms(FundSection):
     side_pocket_class: Code = "S"
 
 
+Share = Annotated[Decimal, Field(ge=0, le=1)]
+
+
+class MaturityTier(Strict):
+    top_ten_above: Share
+    """It applies where the ten largest holders have more than this part of the shares."""
+    maturity: Annotated[int, Field(gt=0)]
+    life: Annotated[int, Field(gt=0)]
+    liquid: Share
+
+
+class MoneyFundTerms(FundSection):
+    maturity_tiers: tuple[MaturityTier, ...] = ()
+
+
 class ReportTimes(Strict):
     publish: Span
     """From the period's end, like `prepare`."""

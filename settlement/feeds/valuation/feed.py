@@ -21,6 +21,8 @@ from settlement.feeds.valuation.lines import Line, headers, read_lines
 
 Row = dict[str, Any]
 
+_FEES = {"2206": "management", "2207": "custody", "2208": "sales_service"}
+
 
 @dataclass(frozen=True)
 class Valuation:
@@ -93,6 +95,8 @@ def _cash(chart: Chart, tops: Sequence[Line]) -> Iterator[tuple[Line, str, Decim
             stated = chart.stated(leaf)
             if stated and stated.account:
                 yield leaf, cells.ACCOUNT.parse(stated.account), _signed(top, leaf.value)
+            elif top.code in _FEES:
+                yield leaf, f"fees_payable:{_FEES[top.code]}", _signed(top, leaf.value)
             elif not is_investment(top) and (account := chart.cash_account(leaf)):
                 yield leaf, account, leaf.value
 

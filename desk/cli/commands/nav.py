@@ -1,0 +1,105 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, command
+from desk.cli.call import FINDING, Call
+from settlement.domain.errors import Refused
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+OneFund = Annotated[str, Option("--fund", metavar="F", help="The fund's code.")]
+
+_BRIEFLY = ["fund", "share_class", "net_assets", "unit_nav", "manager_unit_nav", "deviation"]
+
+
+@command(rows=True)
+def nav(
+    call: Call,
+    date: DateOption,
+    fund: FundOption = None,
+    confirm: Annotated[bool, Option("--confirm", help="Confirm the NAVs that are agreed.")] = False,
+    reason: ReasonOption = None,
+    as_of: AsOfOption = None,
+) -> int:
+    """Review the manager's NAVs against our own. The status is 1 unless all are agreed."""
+    from dataclasses import replace
+
+    from desk import nav as use_cases
+    from desk.audit.asking import ask
+    from desk.cli.asking import question_of, show_answer
+    from desk.output.nav_text import notes, verdict_line
+    from projections.report import report_named
+
+    question = question_of(date, fund=fund)
+    if (confirm and as_of) or (reason and not confirm):
+        raise Refused("--reason goes with --confirm, and --as-of does not.")
+    with call.desk() as desk:
+        if confirm:
+            use_cases.confirm(desk, question.first, fund, reason=reason)
+        answer = ask(desk, report_named("nav"), question, as_of)
+    rows = answer.rows
+    call.say(*verdict_line(rows, question.first, call.lang))
+    if call.for_people:
+        for line in notes(rows, call.lang):
+            call.say(line)
+        answer = replace(answer, rows=rows.select(*_BRIEFLY, "verdict", "trades", "confirmed_by"))
+    show_answer(call, answer, "nav")
+    return 0 if set(rows["verdict"]) == {"agreed"} else FINDING
+
+
+@command("valuation-table", rows=True)
+def valuation_table(call: Call, date: DateOption, fund: OneFund, as_of: AsOfOption = None) -> None:
+    """One fund's valuation table. With --out FILE.xlsx it is in the managers' layout."""
+    from desk.as_of import position_of
+    from desk.cli.asking import question_of, show_answer
+    from desk.nav import valuation_workbook
+    from desk.reporting import answer
+    from projections.report import report_named
+
+    question, report = question_of(date, fund=fund), report_named("valuation-table")
+    with call.desk() as desk:
+        books = desk.books(position_of(desk.store, as_of, question.first))
+        table = answer(books, report, question)
+        if call.form != "xlsx":
+            return show_answer(call, table, report.name)
+        call.write(valuation_workbook(books, question.first, fund))
+    for warning in table.warnings:
+        call.warn(warning)
+    return None
+
+
+@command(rows=True)
+def liquidation(
+    call: Call,
+    date: DateOption,
+    fund: OneFund,
+    costs: Annotated[str, Option(metavar="YUAN", help="The liquidation's own costs.")],
+    tax: Annotated[str, Option(metavar="YUAN", help="Tax that the fund owes.")],
+    as_of: AsOfOption = None,
+) -> None:
+    """Who would be paid what if a fund were wound up: costs, tax, debts, then holders."""
+    from desk.as_of import position_of
+    from desk.nav import valuation_day
+    from desk.when import parse_date
+    from projections.nav.liquidation import LABELS, order_of_payment, unsold
+
+    on, amounts = parse_date(date), (_yuan("--costs", costs), _yuan("--tax", tax))
+    with call.desk() as desk:
+        day = valuation_day(desk.books(position_of(desk.store, as_of, on)), on, fund)
+        call.show(order_of_payment(day, fund, *amounts), LABELS, "liquidation")
+        if count := unsold(day, fund):
+            call.warn(f"Securities not yet sold: {count:,}. They count at the day's value.")
+
+
+def _yuan(option: str, text: str) -> "Decimal":
+    from settlement.feeds.tabular import cells
+
+    try:
+        amount: Decimal = cells.AMOUNT.parse(text)
+    except ValueError as error:
+        raise Refused(f"{option} {text!r} {error}.") from None
+    if amount < 0:
+        raise Refused(f"{option} {text!r} is negative.")
+    return amount
