@@ -24,13 +24,6 @@ OPENING_TABLE: Final[Columns] = {
 
 # These settle on a day that a valuation table does not give, so only open items can carry them.
 _UNSETTLED: Final = {"1202": "repo", "2202": "repo", "1207": "registrar", "2203": "registrar"}
-# Fees are known by name, since their codes differ by system. Paying one then clears it.
-_PAYABLES: Final = {
-    "应付管理人报酬": "fees_payable:management",
-    "应付托管费": "fees_payable:custody",
-    "应付销售服务费": "fees_payable:sales_service",
-    "应付交易费用": "commission",
-}
 
 
 @dataclass(frozen=True)
@@ -54,7 +47,7 @@ def from_valuation(table: Valuation, fund: str, day: date) -> Opening:
 
 
 def _account_of(top: Line) -> str:
-    return _PAYABLES.get(top.name, f"other:{top.code}")
+    return "commission" if top.name == "应付交易费用" else f"other:{top.code}"
 
 
 def _unsettled(table: Valuation) -> Iterator[str]:

@@ -7,7 +7,7 @@ import random
 from collections import defaultdict
 from datetime import date, timedelta
 from decimal import ROUND_DOWN, ROUND_HALF_UP
-from decimal import Decimal as D  # noqa: N817
+from decimal import Decimal as D
 
 FUND, ACCOUNT = "000101", "D890000101"
 HOLIDAYS = {date(2026, 1, 1), date(2026, 1, 2), date(2026, 4, 6)}
@@ -243,7 +243,7 @@ class Month:
                 self.money -= amount
 
     def dealt(self, name):
-        """The last trading day's subscriptions are confirmed on Tuesdays, and redemptions on Thursdays."""
+        """Subscriptions are confirmed on Tuesdays, and redemptions on Thursdays."""
         if not is_open(self.day) or self.day.weekday() not in (1, 3):
             return 0
         size = D(self.dice.randint(10_000_000, 90_000_000)) / 100
@@ -282,7 +282,8 @@ class Month:
         parts = [
             f'-- funds.toml --\n[custodian]\nname = "示例托管银行"\n[[fund]]\ncode = "{FUND}"\n'
             f'terms = "{self.preset}"\nmanager = "示例基金公司"\nbank_account = "6100"\n'
-            f'securities_accounts = {{ SH = ["{ACCOUNT}"] }}\nshare_classes = {{ {classes} }}\n{self.terms}'
+            f'securities_accounts = {{ SH = ["{ACCOUNT}"] }}\n'
+            f"share_classes = {{ {classes} }}\n{self.terms}"
         ]
         parts += [
             "\n".join([f"-- {name} --", HEADERS[name], *rows]) for name, rows in self.lines.items()

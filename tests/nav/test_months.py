@@ -87,7 +87,8 @@ def test_a_month_is_what_the_model_makes_of_it(preset, settle):
             if day.is_trading:
                 found = reviews(day)
                 navs |= {(day.date, it.share_class): (it.net_assets, it.unit_nav) for it in found}
-                gains |= {day.date: it for it in report_named("gains").rows(day)["realised"]}
+                for realised in report_named("gains").rows(day)["realised"]:
+                    gains[day.date] = realised
                 assert {it.verdict for it in found} == {"agreed"}, found
                 assert positions(day)["value"].sum() == sum(it.net_assets for it in found)
     assert fees == month.fees

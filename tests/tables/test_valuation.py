@@ -26,6 +26,7 @@ def test_plain_codes():
         "600519.SH 100",
         "300033.SZ 100",
         "210210.IB 2000",
+        "fees_payable:management -500",
         "clearing:SZ -3000",
         "shares:A 1000000",
         "net_assets 1420000",

@@ -21,7 +21,8 @@ from settlement.feeds.valuation.lines import Line, headers, read_lines
 
 Row = dict[str, Any]
 
-_FEES = {"2206": "management", "2207": "custody", "2208": "sales_service"}
+# Fees are known by name, since their codes differ by system.
+_FEES = {"应付管理人报酬": "management", "应付托管费": "custody", "应付销售服务费": "sales_service"}
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,8 @@ def _cash(chart: Chart, tops: Sequence[Line]) -> Iterator[tuple[Line, str, Decim
             stated = chart.stated(leaf)
             if stated and stated.account:
                 yield leaf, cells.ACCOUNT.parse(stated.account), _signed(top, leaf.value)
-            elif top.code in _FEES:
-                yield leaf, f"fees_payable:{_FEES[top.code]}", _signed(top, leaf.value)
+            elif top.name in _FEES:
+                yield leaf, f"fees_payable:{_FEES[top.name]}", _signed(top, leaf.value)
             elif not is_investment(top) and (account := chart.cash_account(leaf)):
                 yield leaf, account, leaf.value
 
