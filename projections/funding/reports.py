@@ -9,6 +9,7 @@ from projections.funding import check
 from projections.funding.custodian import custodian_funding
 from projections.funding.flows import flows, next_settlement_day
 from projections.report import report
+from projections.reserve.months import KINDS, NAMES
 from projections.reserve.positions import positions
 from settlement.domain import money
 
@@ -18,19 +19,22 @@ _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
 
 
 def _unknown_adjustments(day: Day) -> Iterator[str]:
-    """An incomplete reserve limit books nothing, though CSDC will make its adjustment."""
+    """An incomplete limit books nothing, though CSDC will make its adjustment."""
     settles = next_settlement_day(day)
-    funds = {
-        each.limit.place.fund
-        for each in positions(day)
-        if each.state == "incomplete"
-        and (each.limit.place.kind, each.limit.effective) == ("reserve", settles)
-    }
-    if funds:
-        yield (
-            f"{settles}: the minimum reserve is adjusted, and for {len(funds):,} of the funds the "
-            "amount is unknown and not counted. See `settle report reserve`."
-        )
+    for kind in KINDS:
+        funds = {
+            each.limit.place.fund
+            for each in positions(day)
+            if each.state == "incomplete"
+            and (each.limit.place.kind, each.limit.effective) == (kind, settles)
+            # Not every custodian collects the margin from its funds.
+            and (kind == "reserve" or each.held)
+        }
+        if funds:
+            yield (
+                f"{settles}: the {NAMES[kind][0]} is adjusted, and for {len(funds):,} of the funds "
+                f"the amount is unknown and not counted. See `settle report {kind}`."
+            )
 
 
 @report(
