@@ -23,6 +23,7 @@ COST: Final[Columns] = {
     "security": pl.String,
     "quantity": AMOUNT,
     "cost": AMOUNT,  # clean, and amortised where the fund's terms say so
+    "is_unlisted": pl.Boolean,  # a new issue that has yet to have a price
     "daily_rate": DAILY_RATE,
     "coupon_ahead": AMOUNT,  # booked by the ledger, and still in the bond's accrued interest
     "earns_daily": pl.Boolean,  # a money fund's shares
@@ -32,7 +33,7 @@ ROLLED: Final[Columns] = {**COST, "sold": AMOUNT, "proceeds": AMOUNT, "cost_sold
 
 _ZERO: Final = money.lit(0)
 _BOUGHT, _SOLD, _COST = pl.col("bought"), pl.col("sold"), pl.col("cost")
-_UNIT: Final = ["method", "is_bond", "price", "accrued_interest", "accrued_by_terms"]
+_UNIT: Final = ["method", "is_bond", "quote", "price", "accrued_interest", "accrued_by_terms"]
 
 
 @carried("costs", empty(COST))
@@ -70,6 +71,8 @@ def _joined(day: Day, before: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(
             bought=pl.max_horizontal(_BOUGHT, pl.col("held") - pl.col("quantity") - pl.col("free")),
+            is_unlisted=pl.col("quote").is_null()
+            & (pl.col("is_unlisted").fill_null(False) | (pl.col("allotted") > 0)),
             is_upset=pl.col("security").is_in(changed) | (_BOUGHT > 0),
             # Published figures skip the weekends, on which a money fund earns too.
             accrued_interest=pl.when("is_amortised")

@@ -20,8 +20,9 @@ KEY: Final = ["fund", "security"]
 DEALING: Final[Columns] = {
     "fund": pl.String,
     "security": pl.String,
-    "bought": AMOUNT,  # the quantity that came in, by any road but the next
+    "bought": AMOUNT,  # the quantity that came in, other than for nothing
     "free": AMOUNT,  # bonus shares and reinvested income
+    "allotted": AMOUNT,  # the part of what was bought that is a new issue
     "paid": AMOUNT,  # unsigned, without fees, and with a bond's interest
     "received": AMOUNT,
     # The interest in those two where the trades show it; else null.
@@ -59,6 +60,7 @@ def _quantities(entries: pl.DataFrame) -> pl.DataFrame:
     return came.group_by("fund", security="unit").agg(
         bought=_AMOUNT.filter(~is_free, pl.col("kind") != "listing").sum(),
         free=_AMOUNT.filter(is_free).sum(),
+        allotted=_AMOUNT.filter(kind="ipo").sum(),
     )
 
 

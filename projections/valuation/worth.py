@@ -74,6 +74,7 @@ def _securities(day: Day) -> pl.DataFrame:
         pl.col("method") == "amortised",
     )
     each = pl.when(amortised).then("accrued_by_terms").otherwise("accrued_interest")
+    each = pl.coalesce(each, pl.when("is_unlisted").then(_ZERO))
     interest = money.times(_QUANTITY, each) - pl.col("coupon_ahead") + pl.col("income")
     return held.with_columns(
         account="security",
@@ -95,6 +96,8 @@ def _method(day: Day) -> pl.Expr:
     return (
         pl.when(pl.col("is_bond") & pl.col("fund").is_in(amortising_funds(day)))
         .then(pl.lit("amortised"))
+        .when("is_unlisted")
+        .then(pl.lit("cost"))
         .otherwise("method")
     )
 
@@ -115,7 +118,7 @@ def _with_doubts(held: pl.DataFrame) -> pl.DataFrame:
         ),
         (pl.col("income").is_null(), "{} lacks a day's published income", "{} 缺少万份收益"),
     ]
-    return held.with_columns(first_of(doubts, otherwise_keep=method != "amortised"))
+    return held.with_columns(first_of(doubts, otherwise_keep=(method != "amortised") & ~pl.col("is_unlisted")))
 
 
 def _money(day: Day) -> pl.DataFrame:
