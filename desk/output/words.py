@@ -52,6 +52,7 @@ _CHINESE: Final = {
     "accrued_interest": "应计利息",
     "booked_late": "迟记",
     "booked_early": "早记",
+    "csdc_differs": "中国结算不符",
     "exchange_differs": "与交易所不符",
     "corporate_action": "权益未记",
     "connect_unsettled": "港股通未交收",

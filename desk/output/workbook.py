@@ -57,7 +57,8 @@ def evening_workbook(
             rows = evening.breaks.filter(area=area).drop("area", "suggestion", "first_seen")
             styles = [_LINKED if cause else {} for cause in rows["caused_by"]]
             sheet = page(area, word(area, "zh"))
-            sheet.whole(_for_reading(rows), known["breaks"].columns, styles=styles)
+            labels = {**known["breaks"].columns, "cash_effect": known["breaks"].columns["amount"]}
+            sheet.whole(_for_reading(rows), labels, styles=styles)
         _bridges(page("bridges", known["bridges"].label), evening, language)
         for name, rows in further.items():
             if rows.height:
@@ -80,9 +81,8 @@ def _for_reading(rows: pl.DataFrame) -> pl.DataFrame:
     """What it is and what to do come first. An empty column only makes the print smaller."""
     first = ["fund", "key", "cause", "diagnosis", "book", "manager", "external", "amount", "advice"]
     unused = [n for n in ("amount", "clear_by", "owner", "caused_by") if rows[n].is_null().all()]
-    return rows.select(*first, pl.exclude(*first, "id", "caused_by"), "id", "caused_by").drop(
-        unused
-    )
+    rows = rows.select(*first, pl.exclude(*first, "id", "caused_by"), "id", "caused_by")
+    return rows.drop(unused).rename({"amount": "cash_effect"}, strict=False)
 
 
 def _bridges(page: Page, evening: Evening, language: Language) -> None:

@@ -67,6 +67,10 @@ _OF_ITEMS: Final = {
         "CSDC has this trade on {about}. The manager booked it early, and should correct the date.",
         "中国结算的成交日为 {about}，管理人提前记账，应更正日期。",
     ),
+    "csdc_differs": (
+        "The exchange and the manager have {manager}, CSDC {book}. The custodian should ask CSDC.",
+        "交易所与管理人均为 {manager}，中国结算为 {book}，托管人应向中国结算查询。",
+    ),
     "exchange_differs": (
         "The exchange has {external} where CSDC has {book}. The custodian should ask CSDC.",
         "交易所为 {external}，中国结算为 {book}，托管人应向中国结算查询。",

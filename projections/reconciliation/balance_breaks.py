@@ -107,7 +107,9 @@ def _bridge(
         return
     # The manager may have followed the bank in some lines, or in all.
     reasons.possible = [*([lines] if lines else []), *([item] for item in lines), *reasons.possible]
-    found.to_manager = span(found.manager - book, reasons, old.to_manager if old else ())
+    # What stood in a clearing account yesterday has moved on to the bank.
+    earlier = old.to_manager if old and not found.key.startswith("clearing") else ()
+    found.to_manager = span(found.manager - book, reasons, earlier)
 
 
 def _line_items(day: Day) -> Mapping[Account, list[Item]]:

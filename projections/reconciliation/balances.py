@@ -168,16 +168,8 @@ def _by_book_name(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _book_accounts(day: Day) -> dict[Account, Decimal]:
-    """Each account; and `reserve`, say, as the sum of `reserve:SH` and the rest in yuan."""
-    found: dict[Account, Decimal] = defaultdict(Decimal, book_cash(day))
-    own = balances(day).filter(pl.col("unit").is_in([money.YUAN, SHARES]), is_under(*COMPARED))
-    for fund, account, unit, balance in own.select("fund", "account", "unit", "balance").rows():
-        parent, colon, _ = account.partition(":")
-        if unit == SHARES:
-            found[fund, account] += balance
-        if colon and parent != BANK:
-            found[fund, parent] += balance
-    return found
+    shares = balances(day).filter(unit=SHARES).filter(is_under(SHARES))
+    return book_cash(day) | _by_account(shares)
 
 
 def _by_account(rows: pl.DataFrame) -> dict[Account, Decimal]:

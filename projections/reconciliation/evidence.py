@@ -64,7 +64,10 @@ def _rows(item: Difference | Unmatched) -> Iterator[tuple[object, ...]]:
     if isinstance(item, Unmatched):
         for party, line in (("book", item.book), ("external", item.bank)):
             if line:
-                words = " ".join(filter(None, line[3:])) or None
+                words = (
+                    " ".join(filter(None, (line.kind, line.market, line.memo, line.counterparty)))
+                    or None
+                )
                 figures: tuple[object, ...] = None, line.amount, None
                 yield (
                     item.fund,
@@ -108,14 +111,14 @@ def _cancel(differences: Sequence[Difference]) -> bool:
     """The book's and the manager's agree, once the manager's reversals are set off."""
     ours: dict[tuple[str, ...], list[Trade]] = defaultdict(list)
     for trade in (trade for each in differences for trade in each.ours):
-        ours[trade[:3]].append(trade)
+        ours[trade.group].append(trade)
     theirs: dict[tuple[str, ...], list[Trade]] = defaultdict(list)
     for trade in (trade for each in differences for trade in each.theirs):
         opposite = theirs[trade.fund, trade.security, "sell" if trade.side == "buy" else "buy"]
-        if reversed_one := next((t for t in opposite if t[4:6] == trade[4:6]), None):
+        if reversed_one := next((t for t in opposite if t.size == trade.size), None):
             opposite.remove(reversed_one)
         else:
-            theirs[trade[:3]].append(trade)
+            theirs[trade.group].append(trade)
     return all(
         ours[key] and theirs[key] and agree(total(ours[key]), total(theirs[key]))
         for key in {*ours, *theirs}

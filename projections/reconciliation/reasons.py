@@ -85,7 +85,7 @@ def _cash_accounts(day: Day, market: str, settle_date: date) -> tuple[str, ...]:
     if settle_date <= day.date:
         return (BANK,)
     markets = CONNECT_MARKETS if market == "HK" else (market,)
-    return ("clearing", *(f"clearing:{each}" for each in markets))
+    return tuple(f"clearing:{each}" for each in markets)
 
 
 def _from_trades(day: Day, found: dict[Account, Reasons]) -> None:
@@ -135,13 +135,14 @@ def _from_gross(day: Day, found: dict[Account, Reasons]) -> None:
     items = gross_items(day).filter(pl.col("state") != "settled")
     names = ["fund", "market", "security", "state", "settle_date", "quantity", "net"]
     for fund, market, security, state, settles, quantity, net in items.select(names).iter_rows():
-        pending = state == "pending"
-        accounts = ["clearing", f"clearing:{market}", *([BANK] if settles <= day.date else [])]
+        accounts = [f"clearing:{market}", *([BANK] if settles <= day.date else [])]
         for name, amount in [(security, quantity), *((name, net) for name in accounts)]:
-            if amount and (fund, name) in found:
-                diagnosis = "gross_pending" if pending else "failed_settlement"
-                item = Item(amount, diagnosis, security or "", None, settles if pending else None)
-                found[fund, name].known.append(item)
+            if not (amount and (reasons := found.get((fund, name)))):
+                continue
+            if state == "pending":
+                reasons.known.append(Item(amount, "gross_pending", security or "", None, settles))
+            else:
+                reasons.possible.append([Item(amount, "failed_settlement", security or "")])
 
 
 def _from_postings(day: Day, found: dict[Account, Reasons]) -> None:

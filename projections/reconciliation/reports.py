@@ -30,7 +30,7 @@ BREAK_LABELS: Final = {
     "first_seen": "首次出现",
     "age": "账龄",
     "state": "状态",
-    "amount": "差额",
+    "amount": "资金影响",
     "clear_by": "应消除日",
     "owner": "经办人",
     "suggestion": "建议匹配",

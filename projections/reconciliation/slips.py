@@ -17,9 +17,9 @@ def out_by_units(right: Decimal, wrong: Decimal) -> bool:
 
 
 def transposed(right: Decimal, wrong: Decimal) -> bool:
-    """Two digits have changed places. A leading zero counts: 1,000 becomes 0,100."""
+    """Two digits have changed places."""
     if (right - wrong) * 100 % 9 or (right < 0) != (wrong < 0):
         return False
-    one, other = (str(abs(int(figure * 100))).zfill(24) for figure in (right, wrong))
-    differing = [(a, b) for a, b in zip(one, other, strict=True) if a != b]
-    return len(differing) == 2 and differing[0] == differing[1][::-1]
+    one, other = (str(abs(int(figure * 100))) for figure in (right, wrong))
+    differing = [(a, b) for a, b in zip(one, other, strict=False) if a != b]
+    return len(one) == len(other) and len(differing) == 2 and differing[0] == differing[1][::-1]

@@ -30,6 +30,10 @@ class Line(NamedTuple):
     counterparty: str = ""
 
     @property
+    def content(self) -> tuple[date, Decimal]:
+        return self.dated, self.amount
+
+    @property
     def key(self) -> str:
         return (
             self.reference or " ".join(filter(None, (self.kind, self.market))) or self.memo or "-"

@@ -38,7 +38,9 @@ class Passes:
         self._pair("content", lambda item: item.line.dated)
         self._markets(same_day=True)
         self._parts(lambda i: (i.line.dated, i.line.reference) if i.line.reference else None)
-        self._parts(lambda i: (i.line.dated, *i.line[5:]) if i.line.memo else None)
+        self._parts(
+            lambda i: (i.line.dated, i.line.memo, i.line.counterparty) if i.line.memo else None
+        )
         self._pair("late", recent)
         self._markets(same_day=False, recent=recent)
         if tolerance:
@@ -101,7 +103,7 @@ class Passes:
         """Entries that the bank itself marks as belonging together, against one posting."""
         if not self.book or len(self.bank) < 2:
             return
-        postings = _index(self.book.values(), lambda item: item.line[:2])
+        postings = _index(self.book.values(), lambda item: item.line.content)
         for parts in _index(self.bank.values(), by).values():
             if len(parts) > 1 and (found := postings.get((parts[0].line.dated, _sum(parts)))):
                 self._take("parts", [found.pop(), *parts])
@@ -114,7 +116,9 @@ class Passes:
             self.differing.remove(pair)
             self.matches.append(("tolerance", list(pair)))
         runs: list[list[Unmatched]] = []
-        for item in sorted([*self.book.values(), *self.bank.values()], key=lambda i: i.line[:2]):
+        for item in sorted(
+            [*self.book.values(), *self.bank.values()], key=lambda i: i.line.content
+        ):
             last = runs[-1][-1].line if runs else None
             if (
                 last

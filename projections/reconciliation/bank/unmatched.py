@@ -132,7 +132,7 @@ def _take_apart(day: Day, items: dict[Account, list[Unmatched]]) -> None:
 
 def _is(item: Unmatched, row: MatchedRow) -> bool:
     line = item.book if row.party == "book" else item.bank
-    return line is not None and (line.key, *line[:2]) == (row.key, row.dated, row.amount)
+    return line is not None and (line.key, *line.content) == (row.key, row.dated, row.amount)
 
 
 def _match(day: Day, items: list[Unmatched], oldest: date, made: list[Match]) -> list[Unmatched]:

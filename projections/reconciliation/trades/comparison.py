@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
+from typing import Final
 
 import polars as pl
 
 from projections.day import Day
 from projections.reconciliation.by_hand import parted
-from projections.reconciliation.trades.pairing import Pairing, missed, not_traded
+from projections.reconciliation.trades.diagnosis import missed, not_traded
+from projections.reconciliation.trades.pairing import Pairing
 from projections.reconciliation.trades.screen import KEY, doubtful_groups, grouped
 from projections.reconciliation.trades.sides import without_other_business
 from projections.reconciliation.trades.sieve import Sieve
 from projections.reconciliation.trades.trade import Difference, Trade
 from settlement.domain.decisions.breaks import MatchedRow
 from settlement.domain.terms.reconciliation import Matching
+
+_FIGURES: Final = ("quantity", "amount", "fees")
 
 
 def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> Pairing:
@@ -26,7 +30,8 @@ def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> Pairing:
     ours, theirs = (rows.filter(rows["group"].is_in(doubtful)) for rows in (ours, theirs))
     sieve = Sieve(ours, theirs)
     sieve.run()
-    theirs = _with_twins(theirs, sieve.theirs["number"])
+    habit = pl.col("fund").is_in(_listing_clean(ours, theirs))
+    theirs = _with_twins(theirs, sieve.theirs["number"]).with_columns(in_other_amounts=habit)
     pairing = Pairing(
         as_trades(day, ours[sieve.ours["number"]]),
         as_trades(day, without_other_business(day, theirs)),
@@ -44,7 +49,7 @@ def as_trades(day: Day, rows: pl.DataFrame) -> list[Trade]:
     if rows.is_empty():
         return []
     rows = rows.with_columns(pl.col("reference").fill_null(""), dated=pl.lit(day.date))
-    rows = rows.sort(*KEY, pl.col("reference").str.len_bytes(), "reference", "quantity", "amount")
+    rows = rows.sort(*KEY, pl.col("reference").str.len_bytes(), "reference", *_FIGURES)
     columns = (
         rows[name].to_list() if name in rows else [None] * rows.height for name in Trade._fields
     )
@@ -81,6 +86,13 @@ def _places(trades: pl.DataFrame, fund: str, wanted: Sequence[MatchedRow]) -> li
     return [places.pop() for places in found if places]
 
 
+def _listing_clean(ours: pl.DataFrame, theirs: pl.DataFrame) -> list[str]:
+    """The funds that have a bond's amount without its interest somewhere in their list."""
+    bonds = ours.filter(pl.col("is_bond"), pl.col("other_amount") != pl.col("amount"))
+    clean = bonds.select("group", amount="other_amount")
+    return theirs.join(clean, on=["group", "amount"], how="semi")["fund"].unique().to_list()
+
+
 def _with_twins(listed: pl.DataFrame, left: pl.Series) -> pl.DataFrame:
     """The rows that are left, each marked if it equals one that the sieve has matched."""
     content = listed.select("group", "quantity", "amount").hash_rows()
@@ -91,8 +103,8 @@ def _with_twins(listed: pl.DataFrame, left: pl.Series) -> pl.DataFrame:
 def _mark_matched_twins(pairing: Pairing) -> None:
     for _, _, matched in pairing.matches:
         for twin in matched:
-            group = pairing.groups[twin[:3]]
+            group = pairing.groups[twin.group]
             group.theirs = [
-                trade._replace(has_twin=True) if trade[4:6] == twin[4:6] else trade
+                trade._replace(has_twin=True) if trade.size == twin.size else trade
                 for trade in group.theirs
             ]

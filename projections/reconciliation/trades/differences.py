@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Final
 
 import polars as pl
 
@@ -17,6 +18,8 @@ from projections.reconciliation.trades.pairing import Match, Pairing
 from projections.reconciliation.trades.reading import as_break
 from projections.reconciliation.trades.sides import comparable
 from projections.reconciliation.trades.trade import Difference, Trade, agree, total
+
+_ONE_SIDED: Final = ("missed", "no_such_trade", "csdc_differs")
 
 
 @dataclass
@@ -57,8 +60,8 @@ def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> 
     oldest = day.trading.shift(day.date, -int(day.figure("late_item_days")))
     still_open = []
     for old in earlier:
-        group = pairing.groups.get(old.first[:3])
-        waits = old.diagnosis in ("missed", "no_such_trade") and not old.by_hand
+        group = pairing.groups.get(old.first.group)
+        waits = old.diagnosis in _ONE_SIDED and not (old.by_hand or (old.ours and old.theirs))
         spare = [] if not (group and waits) else group.theirs if old.ours else group.ours
         if old.first.dated < oldest or not (found := _completing(old, spare)):
             still_open.append(old)
@@ -92,7 +95,7 @@ def _mark_failed(day: Day, today: Sequence[Difference]) -> None:
         failed = gross_items(day).filter(~pl.col("state").is_in(STANDING))
         keys = set(failed.select("fund", "security", "side").iter_rows())
         for each in strays:
-            if each.first[:3] in keys:
+            if each.first.group in keys:
                 each.diagnosis = "failed_settlement"
 
 
@@ -102,7 +105,7 @@ def _name(today: Sequence[Difference]) -> None:
     for each in today:
         first = each.first
         occurrence = first.reference if each.ours else "-"
-        counts = taken[first[:3]]
+        counts = taken[first.group]
         counts[occurrence] += 1
         each.id = break_id(
             first.fund, "trades", first.key, first.dated, f"{occurrence}/{counts[occurrence]}"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from projections.day import Day
+from projections.reconciliation.slips import is_bond_code
 from projections.reconciliation.sources import sources
 from projections.reconciliation.trades.comparison import compare
 from projections.reconciliation.trades.sides import at_the_exchange
@@ -19,17 +20,19 @@ def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
     for each in compare(day, ours, theirs).finish():
         # Bonds and block trades may match the file's rows, but it need not have them.
         if each.theirs or any(trade.by_auction for trade in each.ours):
-            disputed[each.first[:3]].append(each)
+            disputed[each.first.group].append(each)
     covered = set(theirs["fund"].unique())
     for each in differences:
         first = each.first
         if first.fund not in covered or not first.security.endswith(".SH"):
             continue
-        near = disputed.get(first[:3], [])
+        near = disputed.get(first.group, [])
         if same := next((other for other in near if _about_the_same(each, other)), None):
             near.remove(same)
             each.exchange = same.theirs
-        elif all(trade.by_auction for trade in each.ours):
+            if _figures(same.theirs) == _figures(each.theirs):
+                each.diagnosis = "csdc_differs"
+        elif all(trade.by_auction for trade in each.ours) and not is_bond_code(first.security):
             each.exchange = each.ours
     return differences + [_against_both(day, each) for rest in disputed.values() for each in rest]
 
@@ -41,7 +44,7 @@ def _about_the_same(one: Difference, other: Difference) -> bool:
 
 
 def _figures(trades: tuple[Trade, ...]) -> list[object]:
-    return [trade[4:6] for trade in trades]
+    return [trade.size for trade in trades]
 
 
 def _against_both(day: Day, found: Difference) -> Difference:

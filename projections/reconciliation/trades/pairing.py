@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Final
 
-from projections.reconciliation.slips import is_bond_code, out_by_units, transposed
+from projections.reconciliation.trades.diagnosis import differing, missed, not_traded
 from projections.reconciliation.trades.fills import SEARCHED_WHOLE, price, runs, subsets
 from projections.reconciliation.trades.trade import Difference, Trade, agree, amount_gap, total
 
@@ -29,9 +29,9 @@ class Pairing:
     def __init__(self, ours: Sequence[Trade], theirs: Sequence[Trade]) -> None:
         self.groups: dict[tuple[str, str, str], Group] = defaultdict(Group)
         for trade in ours:
-            self.groups[trade[:3]].ours.append(trade)
+            self.groups[trade.group].ours.append(trade)
         for trade in theirs:
-            self.groups[trade[:3]].theirs.append(trade)
+            self.groups[trade.group].theirs.append(trade)
         self.matches: list[Match] = []
         self.differences: list[Difference] = []
 
@@ -43,7 +43,7 @@ class Pairing:
                 self._match(group, "tolerance", allowed)
             if group.ours and group.theirs:
                 self._pair(group, lambda trade: trade.reference or None)
-                self._pair(group, lambda trade: trade[4:6])
+                self._pair(group, lambda trade: trade.size)
 
     def find_misplaced(self, manager_of: Callable[[str], str | None]) -> None:
         """The right figures on the wrong side, in another of the manager's funds, or miscoded."""
@@ -71,11 +71,11 @@ class Pairing:
                     break
                 one = total(ours)
                 near = strays.get((kept(one), one.quantity), [])
-                found = [t for t in near if t[:3] != key and not amount_gap(one, t)]
+                found = [t for t in near if t.group != key and not amount_gap(one, t)]
                 if found:
                     theirs = min(found, key=lambda trade: trade.reference != one.reference)
                     near.remove(theirs)
-                    self.groups[theirs[:3]].theirs.remove(theirs)
+                    self.groups[theirs.group].theirs.remove(theirs)
                     for trade in ours:
                         group.ours.remove(trade)
                     yield ours, theirs
@@ -94,10 +94,7 @@ class Pairing:
 
     def _match(self, group: Group, rule: str, tolerance: Decimal) -> None:
         ours, theirs = group.ours, group.theirs
-        # The sieve cannot pair a trade whose fees only the manager knows, as off the exchanges.
-        for one in [trade for trade in ours if tolerance or trade.fees is None]:
-            if other := next((t for t in theirs if agree(one, t, tolerance)), None):
-                self._take(group, rule if tolerance else "content", [one], [other])
+        self._one_to_one(group, tolerance)
         for search in (runs, subsets):
             for order in list(theirs) if len(ours) > 1 else ():
                 found = islice(search(order.quantity, ours), _MOST_TRIED)
@@ -112,6 +109,22 @@ class Pairing:
         if too_many and agree(total(ours), total(theirs), tolerance):
             self._take(group, rule, list(ours), list(theirs))
 
+    def _one_to_one(self, group: Group, tolerance: Decimal) -> None:
+        """A trade whose number both sides have can match only that one."""
+        numbers = {t.reference for t in group.ours} & {t.reference for t in group.theirs}
+
+        def place(trade: Trade) -> tuple[Decimal, str]:
+            return trade.quantity, trade.reference if trade.reference in numbers else ""
+
+        waiting = defaultdict(list)
+        for trade in group.theirs:
+            waiting[place(trade)].append(trade)
+        for one in list(group.ours):
+            near = waiting.get(place(one), [])
+            if other := next((trade for trade in near if agree(one, trade, tolerance)), None):
+                near.remove(other)
+                self._take(group, "tolerance" if tolerance else "content", [one], [other])
+
     def _take(self, group: Group, rule: str, ours: list[Trade], theirs: list[Trade]) -> None:
         self.matches.append((rule, ours, theirs))
         for side, taken in ((group.ours, ours), (group.theirs, theirs)):
@@ -123,9 +136,7 @@ class Pairing:
         ours, theirs = (_alone(side, shared) for side in (group.ours, group.theirs))
         for value, one in ours.items():
             other = theirs.get(value)
-            # An order may go by the number of its first fill.
-            is_order = other and len(group.ours) > len(group.theirs) == 1
-            if other and not (is_order and other.quantity == total(group.ours).quantity):
+            if other and not _begins_order(group, one, other):
                 group.ours.remove(one)
                 group.theirs.remove(other)
                 self.differences.append(differing((one,), (other,)))
@@ -134,20 +145,21 @@ class Pairing:
         """Of equal rows that all lack a partner, the first is no duplicate."""
         seen = set()
         for trade in list(group.theirs):
-            if trade.has_twin or trade[4:6] in seen:
+            if trade.has_twin or trade.size in seen:
                 group.theirs.remove(trade)
                 self.differences.append(Difference("duplicate", "duplicated", (), (trade,)))
-            seen.add(trade[4:6])
+            seen.add(trade.size)
 
     def _misrecorded(self, group: Group) -> None:
         ours, theirs = group.ours, group.theirs
-        is_order = len(theirs) == 1 and total(ours).quantity == theirs[0].quantity
-        if len(ours) + len(theirs) > 2 and not is_order:
+        in_orders = len(ours) > len(theirs) and total(ours).quantity == total(theirs).quantity
+        if len(ours) + len(theirs) > 2 and not in_orders:
             self._pair(group, lambda trade: trade.quantity)
             self._pair(group, lambda trade: trade.amount)
-            self._pair(group, price)
+            if len(ours) <= 2 * len(theirs):
+                self._pair(group, price)
         if len(ours) == len(theirs):
-            by_size = (sorted(side, key=lambda trade: trade[4:6]) for side in (ours, theirs))
+            by_size = (sorted(side, key=lambda trade: trade.size) for side in (ours, theirs))
             self.differences += [differing((a,), (b,)) for a, b in zip(*by_size, strict=True)]
         elif ours and theirs:
             self.differences.append(differing(tuple(ours), tuple(theirs)))
@@ -156,33 +168,11 @@ class Pairing:
         group.ours, group.theirs = [], []
 
 
-def missed(ours: tuple[Trade, ...]) -> Difference:
-    return Difference("missing_at_manager", "missed", ours, ())
-
-
-def not_traded(theirs: Trade) -> Difference:
-    return Difference("missing_at_csdc", "no_such_trade", (), (theirs,))
-
-
-def differing(ours: tuple[Trade, ...], theirs: tuple[Trade, ...]) -> Difference:
-    return Difference(*_diagnose(total(ours), total(theirs)), ours, theirs)
-
-
-def _diagnose(ours: Trade, theirs: Trade) -> tuple[str, str]:
-    is_bond = is_bond_code(ours.security) if ours.is_bond is None else ours.is_bond
-    if ours.quantity != theirs.quantity:
-        if is_bond and out_by_units(ours.quantity, theirs.quantity):
-            return "quantity", "bond_units"
-        swapped = transposed(ours.quantity, theirs.quantity)
-        return "quantity", "transposed_digits" if swapped else "wrong_quantity"
-    if not (gap := amount_gap(ours, theirs)):
-        return "fees", "fees"
-    if is_bond and out_by_units(ours.amount, theirs.amount):
-        return "amount", "bond_units"
-    if theirs.accrued_interest is not None and theirs.amount == ours.other_amount:
-        return "amount", "accrued_interest"
-    swapped = transposed(theirs.amount - gap, theirs.amount)
-    return "amount", "transposed_digits" if swapped else "price"
+def _begins_order(group: Group, fill: Trade, order: Trade) -> bool:
+    """An order may go by the number of its first fill."""
+    following = (trade.quantity for trade in group.ours[group.ours.index(fill) :])
+    reached = islice(accumulate(following), 1, None)
+    return len(group.ours) > len(group.theirs) and order.quantity in reached
 
 
 def _alone(trades: Sequence[Trade], value: Callable[[Trade], Hashable]) -> dict[Hashable, Trade]:

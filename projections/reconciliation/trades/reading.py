@@ -117,7 +117,7 @@ def _quantity(first: Trade, dated: date, trades: Sequence[Trade]) -> Decimal:
     """What these trades put under the break's own fund, security and day."""
     quantity = ZERO
     for trade in trades:
-        if trade.dated == dated and trade[:2] == first[:2]:
+        if trade.dated == dated and (trade.fund, trade.security) == (first.fund, first.security):
             quantity += trade.quantity if trade.side == first.side else -trade.quantity
     return quantity
 

@@ -42,20 +42,25 @@ class Trade(NamedTuple):
     commission: Decimal | None = None
     has_twin: bool | None = None
     """The same list has an equal row."""
+    in_other_amounts: bool | None = None
+    """The same list gives other bonds without their interest."""
 
     @property
     def key(self) -> str:
         return f"{self.security} {self.side}"
 
     @property
+    def group(self) -> tuple[str, str, str]:
+        return self.fund, self.security, self.side
+
+    @property
+    def size(self) -> tuple[Decimal, Decimal]:
+        return self.quantity, self.amount
+
+    @property
     def change(self) -> Decimal:
         """In the holding."""
         return self.quantity if self.side == "buy" else -self.quantity
-
-    @property
-    def order(self) -> tuple[object, ...]:
-        """By content, so that no answer depends on the order of a file's rows."""
-        return (*self[:4], len(self.reference), self.reference, *self[4:6], self.fees or ZERO)
 
 
 @dataclass(slots=True)
@@ -95,7 +100,10 @@ def amount_gap(ours: Trade, theirs: Trade) -> Decimal:
         return gap + theirs.accrued_interest
     if ours.other_amount is None:
         return gap
-    return min(gap, theirs.amount - ours.other_amount, key=abs)
+    other = theirs.amount - ours.other_amount
+    # A slip can be as large as the interest, so without a habit to go by it must be far nearer.
+    nearer = 1 if theirs.in_other_amounts or not ours.is_bond else 10
+    return other if abs(other) * nearer < abs(gap) else gap
 
 
 def fees_gap(ours: Trade, theirs: Trade) -> Decimal:

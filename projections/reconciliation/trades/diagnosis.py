@@ -1,0 +1,33 @@
+"""What kind of mistake makes these rows of the book's into those of the other side."""
+
+from projections.reconciliation.slips import is_bond_code, out_by_units, transposed
+from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, total
+
+
+def missed(ours: tuple[Trade, ...]) -> Difference:
+    return Difference("missing_at_manager", "missed", ours, ())
+
+
+def not_traded(theirs: Trade) -> Difference:
+    return Difference("missing_at_csdc", "no_such_trade", (), (theirs,))
+
+
+def differing(ours: tuple[Trade, ...], theirs: tuple[Trade, ...]) -> Difference:
+    return Difference(*_diagnose(total(ours), total(theirs)), ours, theirs)
+
+
+def _diagnose(ours: Trade, theirs: Trade) -> tuple[str, str]:
+    is_bond = is_bond_code(ours.security) if ours.is_bond is None else ours.is_bond
+    if ours.quantity != theirs.quantity:
+        if is_bond and out_by_units(ours.quantity, theirs.quantity):
+            return "quantity", "bond_units"
+        swapped = transposed(ours.quantity, theirs.quantity)
+        return "quantity", "transposed_digits" if swapped else "wrong_quantity"
+    if not (gap := amount_gap(ours, theirs)):
+        return "fees", "fees"
+    if is_bond and out_by_units(ours.amount, theirs.amount):
+        return "amount", "bond_units"
+    if theirs.accrued_interest is not None and theirs.amount == ours.other_amount:
+        return "amount", "accrued_interest"
+    swapped = transposed(theirs.amount - gap, theirs.amount)
+    return "amount", "transposed_digits" if swapped else "price"
