@@ -1,7 +1,7 @@
 """The review of each class's NAV: ours against the manager's."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Final
@@ -26,6 +26,9 @@ VERDICTS: Final = ("announce", "report", "error", "incomplete", "agreed")
 
 _NO_SHARES: Final = Words("the books have no shares of this class", "账上没有该类份额")
 _NOT_STATED: Final = Words("the manager's figure has not come", "管理人的估值结果未到")
+_INCOME_NOT_STATED: Final = Words(
+    "the manager's income per 10,000 has not come", "管理人的万份收益未到"
+)
 _NO_INCOME: Final = Words("the day's own income is not known", "当日收益无法单独确定")
 
 
@@ -85,59 +88,53 @@ def _of_fund(day: Day, fund: Fund, book: FundBook | None) -> Iterator[Review]:
 
 
 def _of_class(day: Day, fund: Fund, book: FundBook, name: str, manager: Stated) -> Review:
-    own, is_known = book.classes[name], book.latest.net_assets is not None
-    net_assets, unit_nav = (own.net_assets, own.unit_nav) if is_known else (None, None)
-    figure, theirs, is_wrong = unit_nav, manager.unit_nav, unit_nav != manager.unit_nav
-    deviation = _deviation(theirs, unit_nav)
-    if is_money_fund(fund):
-        earned, checked = incomes(day)[fund.code][name], yields(day).get((fund.code, name))
-        if unit_nav is not None and (issued := own.shares + earned.reinvested + earned.waiting) > 0:
-            unit_nav = half_up(Fraction(own.net_assets) / Fraction(issued), 4)
-        figure, theirs = earned.per_10k, checked.stated_income if checked else None
-        deviation = _deviation(manager.net_assets, net_assets)
-        if deviation is None and figure is not None and theirs is not None:
-            deviation = Fraction(theirs - figure) / 10_000
-        is_wrong = (
-            bool(checked and checked.verdict == "error")
-            or grade(day, deviation or Fraction()) != "error"
+    own = book.classes[name]
+    review = Review(fund.code, name, shares=own.shares, manager=manager)
+    if book.latest.net_assets is not None:
+        review = replace(review, net_assets=own.net_assets, unit_nav=own.unit_nav)
+    review = _by_income(day, review) if is_money_fund(fund) else _by_unit_nav(day, review)
+    doubts = list(gaps(day, fund.code, book))
+    notes = [*doubts, *_on_figures(review), *remarks(day, fund.code, book)]
+    return replace(review, verdict="incomplete" if doubts else review.verdict, notes=notes)
+
+
+def _by_unit_nav(day: Day, review: Review) -> Review:
+    ours, theirs = review.unit_nav, review.manager.unit_nav
+    deviation, verdict = _deviation(theirs, ours), "incomplete"
+    if deviation is not None:
+        verdict = grade(day, deviation) if deviation else "agreed"
+    return replace(review, verdict=verdict, figure=ours, manager_figure=theirs, deviation=deviation)
+
+
+def _by_income(day: Day, review: Review) -> Review:
+    """A money fund errs in its income or its yield, and the thresholds are on its net assets."""
+    earned = incomes(day)[review.fund][review.share_class]
+    checked = yields(day).get((review.fund, review.share_class))
+    ours, theirs = earned.per_10k, checked.stated_income if checked else None
+    deviation = _deviation(review.manager.net_assets, review.net_assets)
+    if deviation is None and ours is not None and theirs is not None:
+        deviation = Fraction(theirs - ours) / 10_000
+    verdict = checked.verdict if checked else "incomplete"
+    if deviation and (graded := grade(day, deviation)) != "error":
+        verdict = graded
+    issued = (review.shares or 0) + earned.reinvested + earned.waiting
+    if review.net_assets is not None and issued > 0:
+        review = replace(
+            review, unit_nav=half_up(Fraction(review.net_assets) / Fraction(issued), 4)
         )
-    lacking = [*gaps(day, fund.code, book), *_lacking(own.shares, is_known, figure, theirs)]
-    notes = [*lacking, *_on_shares(manager, own.shares), *remarks(day, fund.code, book)]
-    verdict = "incomplete" if lacking else "agreed"
-    if is_wrong and not lacking:
-        verdict = grade(day, Fraction(1) if deviation is None else deviation)
-    return Review(
-        fund.code,
-        name,
-        verdict,
-        net_assets,
-        own.shares,
-        unit_nav,
-        manager,
-        figure,
-        theirs,
-        deviation,
-        notes,
-    )
+    return replace(review, verdict=verdict, figure=ours, manager_figure=theirs, deviation=deviation)
 
 
 def _deviation(theirs: Decimal | None, ours: Decimal | None) -> Fraction | None:
     return Fraction(theirs - ours) / abs(Fraction(ours)) if ours and theirs is not None else None
 
 
-def _lacking(
-    shares: Decimal, is_known: bool, figure: Decimal | None, theirs: Decimal | None
-) -> Iterator[Words]:
-    if shares <= 0:
+def _on_figures(review: Review) -> Iterator[Words]:
+    if not review.shares or review.shares < 0:
         yield _NO_SHARES
-    elif is_known and figure is None:
+    elif review.net_assets is not None and review.figure is None:
         yield _NO_INCOME
-    if theirs is None:
-        yield _NOT_STATED
-
-
-def _on_shares(manager: Stated, shares: Decimal) -> Iterator[Words]:
-    if manager.shares not in (None, shares):
-        yield Words(
-            f"the manager has {manager.shares:,} shares", f"管理人的份额为 {manager.shares:,}"
-        )
+    if review.manager_figure is None:
+        yield _NOT_STATED if review.manager.unit_nav is None else _INCOME_NOT_STATED
+    if (theirs := review.manager.shares) not in (None, review.shares):
+        yield Words(f"the manager has {theirs:,} shares", f"管理人的份额为 {theirs:,}")

@@ -44,11 +44,11 @@ def _unit_nav(books: Books, figure: Figure) -> pl.DataFrame:
         {"role": "posting", "kind": "unit_nav", "detail": name, "amount": review.unit_nav},
         {
             "role": "part",
-            "kind": "dividend",
+            "kind": "net_assets",
             "detail": f"net_assets:{name}",
             "amount": review.net_assets,
         },
-        {"role": "part", "kind": "divisor", "detail": f"shares:{name}", "amount": review.shares},
+        {"role": "part", "kind": "divided_by", "detail": f"shares:{name}", "amount": review.shares},
     ]
     stated = _managers(day, figure.fund, ["unit_nav", f"unit_nav:{name}"])
     return _dated(day, [frame(rows, TRACED), stated])

@@ -45,7 +45,5 @@ def bank_interest(day: Day) -> dict[str, Decimal]:
 
 
 def _paid(day: Day) -> list[tuple[str, Decimal]]:
-    credits = bank_postings(day).filter(
-        pl.col("kind").is_in(["interest", "bank_interest"]), pl.col("amount") > 0, contra=INCOME
-    )
+    credits = bank_postings(day).filter(pl.col("amount") > 0, kind="bank_interest", contra=INCOME)
     return credits.select("fund", "amount").rows()

@@ -118,7 +118,9 @@ def _with_doubts(held: pl.DataFrame) -> pl.DataFrame:
         ),
         (pl.col("income").is_null(), "{} lacks a day's published income", "{} 缺少万份收益"),
     ]
-    return held.with_columns(first_of(doubts, otherwise_keep=(method != "amortised") & ~pl.col("is_unlisted")))
+    return held.with_columns(
+        first_of(doubts, otherwise_keep=(method != "amortised") & ~pl.col("is_unlisted"))
+    )
 
 
 def _money(day: Day) -> pl.DataFrame:
