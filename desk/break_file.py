@@ -51,7 +51,7 @@ def break_file(books: Books, day: date, name: str) -> BreakFile:
     try:
         (case,) = Selection(day, [name]).among(books)
     except NotFound:
-        if history(books, name).is_empty():
+        if not (name := _closed(books, name)):
             raise
         closed = break_rows(today, [])
         return BreakFile(
@@ -67,6 +67,15 @@ def break_file(books: Books, day: date, name: str) -> BreakFile:
         bridge_rows([case]),
         history(books, found.id),
     )
+
+
+def _closed(books: Books, start: str) -> str:
+    """The id of the one break with a history that begins so, if there is one."""
+    names = {made.decision.break_id for made in books.facts.decisions(decided.BreakDecision)}
+    for made in books.facts.decisions(decided.MatchedByHand):
+        names |= {member.break_id for member in made.decision.members}
+    near = [name for name in names if len(start) >= 4 and name.startswith(start.lower())]
+    return near[0] if len(near) == 1 else ""
 
 
 def history(books: Books, break_id: str) -> pl.DataFrame:

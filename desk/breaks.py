@@ -62,7 +62,9 @@ class Selection:
             return list({case.found.id: case for case in named}.values())
         if causes := [case for case in listed if self.state or not case.found.causes]:
             return causes
-        raise NotFound(f"No such break is open on {self.day}.")
+        raise NotFound(
+            f"No cause that fits is open on {self.day}. A linked difference goes by its id."
+        )
 
     def _passes(self, case: Case) -> bool:
         found = case.found

@@ -44,8 +44,8 @@ def verdict_line(evening: Evening, language: Language) -> str:
     answer = word(evening.verdict, language).upper()
     if not funds:
         why = say(
-            "no fund's books are open on this day. Ingest its terms and opening balances.",
-            "当日没有已建账的基金。请导入基金条款和期初余额。",
+            "no fund was compared. One needs its terms, and counts from the day after it opens.",
+            "当日没有可对账的基金。基金须有条款，并自期初日的次日起对账。",
         )
         return f"{evening.date}  {answer}: {why}"
     of = say(f"{funds:,} fund{'s' * (funds != 1)}", f"共 {funds:,} 只基金")

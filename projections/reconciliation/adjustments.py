@@ -78,7 +78,12 @@ def legs_against(found: Break, account: str | None, contra: str) -> list[Leg]:
     """The legs that bring the book to the outside figure or, where there is none, the manager's."""
     if account is None or found.book is None:
         raise Refused(f"Break {found.id} is not of one account. Give each --leg of the adjustment.")
-    other = found.manager if found.external in (None, found.book) else found.external
+    if found.external == found.book:
+        raise Refused(
+            f"In break {found.id} the book agrees with the outside record, so it is the manager "
+            "who should correct it. Accept it meanwhile."
+        )
+    other = found.manager if found.external is None else found.external
     gap, (own, unit) = (other or ZERO) - found.book, place_of(account)
     return [Leg(account=own, unit=unit, amount=gap), Leg(account=contra, unit=unit, amount=-gap)]
 

@@ -137,8 +137,8 @@ _OF_BALANCES: Final = {
     **dict.fromkeys(
         ["not_booked", "bank_charge", "bank_interest", "registrar_late"],
         (
-            "The manager has not booked the payment {about}, and should book it.",
-            "管理人未记 {about} 的收付，应补记。",
+            "The manager has not booked a payment of {item} ({about}), and should book it.",
+            "管理人未记一笔 {item} 的收付（{about}），应补记。",
         ),
     ),
     "transposed_digits": (
@@ -192,6 +192,9 @@ class _Words:
         found = self._found
         if name in ("book", "manager", "external"):
             return figure(found, getattr(found, name))
+        if name == "item":
+            named = (item for item in found.to_manager if item.label == found.about)
+            return figure(found, next((abs(item.amount) for item in named), None))
         if name in ("gap", "rest"):
             items = (*found.to_manager, *found.to_external)
             rests = [item.amount for item in items if item.diagnosis == "unexplained"]

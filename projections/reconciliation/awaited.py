@@ -37,8 +37,11 @@ def awaited(day: Day) -> list[Expected]:
 
 
 def not_verified(day: Day) -> pl.DataFrame:
-    """`fund, account, balance, last_statement`: balances that have no statement of this day."""
-    own = _with_own_statements(day).join(stated(day), on=["fund", "account"], how="anti")
+    """`fund, kind, account, balance`: balances that have no statement of this day."""
+    return _with_own_statements(day).join(stated(day), on=["fund", "account"], how="anti")
+
+
+def with_last_statement(day: Day, own: pl.DataFrame) -> pl.DataFrame:
     last = (
         day.books.facts.rows(DEPOSITORY_BALANCES, None, day.date, ["fund", "account", "day"])
         .group_by("fund", "account")

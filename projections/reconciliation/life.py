@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Final
 
 from projections.day import Day
@@ -19,6 +19,10 @@ EXCUSED: Final = ("timing", "accepted")
 """The states of a break that should be gone by a stated day, and so holds nothing up."""
 
 
+_REMEMBERED: Final = timedelta(days=92)
+"""How long a break may stay away, and still count as reopened when it comes back."""
+
+
 @dataclass(slots=True)
 class Case:
     found: Break
@@ -32,9 +36,10 @@ class Case:
 
 @derived
 def histories(day: Day) -> dict[str, list[Recorded[BreakDecision]]]:
-    """Every decision up to the day, by break."""
+    """The decisions that could bear on the open breaks, by break."""
+    since = min((each.first_seen for each in open_breaks(day).breaks), default=day.date)
     found = defaultdict(list)
-    for made in day.books.facts.decisions(BreakDecision, None, day.date):
+    for made in day.books.facts.decisions(BreakDecision, since - _REMEMBERED, day.date):
         found[made.decision.break_id].append(made)
     return dict(found)
 

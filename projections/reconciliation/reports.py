@@ -8,7 +8,12 @@ import polars as pl
 
 from projections.day import Day
 from projections.reconciliation.advice import advice
-from projections.reconciliation.awaited import awaited, not_verified, stopped_coming
+from projections.reconciliation.awaited import (
+    awaited,
+    not_verified,
+    stopped_coming,
+    with_last_statement,
+)
 from projections.reconciliation.life import Case, cases
 from projections.reconciliation.status import statuses
 from projections.report import report
@@ -160,4 +165,4 @@ def missing_files(day: Day) -> pl.DataFrame:
 )
 def unverified(day: Day) -> pl.DataFrame:
     """Interbank and unlisted holdings, deposits and certificates with no statement of the day."""
-    return not_verified(evening_of(day))
+    return with_last_statement(day, not_verified(evening_of(day)))

@@ -70,6 +70,7 @@ def test_an_adjustment_books_once_approved(tuesday, settle):
         given = [f"--leg={leg}" for leg in legs.split()]
         return tuesday(f"break resolve {CHARGE} --reason x", *given, status=2).err
 
+    name = tuesday.breaks()["B0007"]["id"]
     assert "does not balance" in refusal("bank=-25.00 expenses=24.00")
     assert "needs -25.00" in refusal("bank=-20.00 expenses=20.00")
     assert "not an account" in refusal("bank=-25.00 expnses=25.00")
@@ -82,6 +83,10 @@ def test_an_adjustment_books_once_approved(tuesday, settle):
     assert "B0007" not in breaks
     assert (breaks["bank"]["book"], breaks["bank"]["odd_one"]) == ("484975.00", "manager")
     assert breaks["bank"]["diagnosis"] == "bank_charge"
+    assert "25.00" in breaks["bank"]["advice"]
+    assert "adjustment_approved" in tuesday(f"break show {name[:4]}").out
+    refused = tuesday(f"break resolve {CHARGE} --against income --reason x", status=2)
+    assert "the manager who should" in refused.err
 
     # The bank takes its charge back out of the statement. The entry stays, and shows.
     restate_charge(settle, 0)

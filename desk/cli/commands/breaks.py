@@ -22,9 +22,7 @@ State = Literal["open", "timing", "proposed", "accepted", "reopened"]
 def _selection(
     call: Call,
     date: DateOption,
-    ids: Annotated[
-        list[str] | None, Argument(metavar="[ID]...", help="Or use the filters.")
-    ] = None,
+    ids: Annotated[list[str] | None, Argument(metavar="ID", help="Or use the filters.")] = None,
     fund: FundOption = None,
     area: Annotated[Literal["trades", "securities", "cash"] | None, Option()] = None,
     diagnosis: Annotated[str | None, Option(metavar="NAME", help="Such as bank_charge.")] = None,
