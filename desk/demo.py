@@ -100,6 +100,7 @@ class Demo:
             "What each fund owes or is owed": f"report obligations {on_friday}",
             "Whether each can pay on Monday": f"report funding {on_friday}",
             "The two defaults": f"report defaults {on_friday}",
+            "Each fund's NAV beside its manager's": f"nav {on_friday}",
             "Tuesday's breaks as they were sealed": f"report breaks {on_tuesday} --as-of close",
             "Tuesday rebuilt from the log, against its seal": f"replay {on_tuesday}",
             "Check the whole log": "verify",

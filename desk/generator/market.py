@@ -56,6 +56,7 @@ class Market:
         self._planter.deal(today)
         self._securities = today.securities
         obligations = book(today)
+        self._check_funded(today)
         today.settled = self._books.settle(today.date)
         right = manager.records(today, today.cleared)
         self._books.post(manager.commissions(right))
@@ -104,6 +105,13 @@ class Market:
         prices = drifted(self._securities, world.plan.dice("prices", day))
         securities = with_accrual(prices, day, world.trading.shift(day, 1))
         return Today(world, self._books, day, folder, securities)
+
+    def _check_funded(self, today: Today) -> None:
+        """Only the funds of `defaults` have their overdraft worked out."""
+        funds = lookup(self.world.of_presets().select("fund"), self._books.spendable, "fund")
+        oversold = self._books.holdings.filter(pl.col("quantity") < 0)
+        for fund in (*funds.filter(pl.col("spendable") < 0)["fund"], *oversold["fund"]):
+            raise RuntimeError(f"{fund} ran short on {today.date}: choose another seed")
 
     def _write_statement(self, today: Today) -> None:
         lines = self._planter.in_statement(today, bank.lines_of(today))

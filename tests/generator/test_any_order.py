@@ -4,8 +4,6 @@ import random
 import zipfile
 from pathlib import Path
 
-import pytest
-
 from desk.desk import Desk
 from desk.generator.business import EVERYTHING
 from desk.generator.market import KINDS, generate
@@ -36,7 +34,6 @@ def disguised(path, dice):
     return path
 
 
-@pytest.mark.parametrize("seed", [0])
 def test_any_order_and_repetition_gives_identical_reports(settle, seed):
     plan = Plan(days=2, rows=80, seed=seed, business=EVERYTHING)
     *_, last = generate(plan, Path("files"), dict.fromkeys(KINDS, 1))

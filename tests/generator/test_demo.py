@@ -19,7 +19,7 @@ def test_the_demo_tells_its_week_and_every_command_that_it_prints_works(settle, 
     commands = [shlex.split(line) for line in said.splitlines() if line.startswith("scripts/")]
     assert len(commands) > 5
     for _, *arguments in commands:
-        assert run(arguments) == (arguments[0] == "reconcile"), arguments
+        assert run(arguments) == (arguments[0] in ("reconcile", "nav")), arguments
     assert {path.name for path in Path().iterdir()} == {"my demo"}
 
 

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import polars as pl
-import pytest
 
 from desk.desk import Desk
 from desk.generator.market import KINDS, Market
@@ -11,7 +10,6 @@ from desk.generator.plan import EXCHANGE, Plan
 from tests.generator.checking import assert_books_are_true, reported, stored
 
 
-@pytest.mark.parametrize("seed", [0])
 def test_every_planted_break_is_found_and_no_other(settle, seed):
     plan = Plan(10, 4, 1_500, seed, business=EXCHANGE | {"registrar", "connect", "beijing"})
     market = Market(plan, Path("files"))
