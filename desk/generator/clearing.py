@@ -31,7 +31,13 @@ def book(today: Today) -> pl.DataFrame:
     nets = totals(rows.filter(stage="cleared"), *key, of="net").with_columns(alone=False)
     items = rows.filter(pl.col("net") != 0, stage="result").select(*key, "net", alone=True)
     due = pl.concat([nets, items]).rename({"net": "amount"})
-    memo, at_csdc = pl.col("market").replace(_MEMOS), pl.col("market") != "IB"
+    at_csdc = pl.col("market") != "IB"
+    no_trade = IS_CONNECT & (
+        pl.col("settle_date") == today.world.standing.connect.shift(today.date, 1)
+    )
+    memo = (
+        pl.when(no_trade).then(pl.lit("港股通其他款项")).otherwise(pl.col("market").replace(_MEMOS))
+    )
     books.owe(
         due.with_columns(
             # Off the exchanges a coupon is not cleared. Until it is paid, it is interest.
@@ -50,11 +56,11 @@ def book(today: Today) -> pl.DataFrame:
 
 
 def _moves_on(today: Today) -> pl.Expr:
-    """The custodian takes Stock Connect's money a day early, and hands it over a day late."""
+    """The custodian takes the money of Stock Connect trades a day early, and pays it a day late."""
     shift = today.world.standing.connect.shift
     debited = today.date if _before_a_holiday(today) else shift(today.date, 1)
     return (
-        pl.when(~IS_CONNECT)
+        pl.when(~IS_CONNECT | (pl.col("settle_date") == shift(today.date, 1)))
         .then("settle_date")
         .when(pl.col("amount") < 0)
         .then(debited)

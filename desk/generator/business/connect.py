@@ -1,30 +1,42 @@
 """Stock Connect through both markets: dealt in Hong Kong dollars, and settled in yuan on T+2."""
 
 from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Any, Final
 
 import polars as pl
 
-from desk.generator.books import HOLDING, Books
+from desk.generator.books import Books
 from desk.generator.business.base import Business
 from desk.generator.dealing import within_holdings
-from desk.generator.files import shanghai, shenzhen
-from desk.generator.files.dbf import Values, as_day
+from desk.generator.files.connect import write_through_shanghai, write_through_shenzhen
 from desk.generator.securities import share
 from desk.generator.today import FEES, SIGN, Today
-from desk.generator.units import POINT, at_rate, decimal, lookup, share_of, stacked, totals, worth
-from desk.generator.world import World, securities_account
+from desk.generator.units import (
+    POINT,
+    YUAN,
+    at_rate,
+    decimal,
+    lookup,
+    share_of,
+    worth,
+)
+from desk.generator.world import World
 
 SHARES: Final = {"HK-SH": ["09001.HK", "09002.HK"], "HK-SZ": ["09003.HK", "09004.HK"]}
 HKD: Final = 9_100
 """Yuan for one dollar, as a price."""
 
-# Hong Kong's stamp duty, trading fee, settlement fee and levy, with their fields.
+# Hong Kong's stamp duty, trading fee, settlement fee and levy.
 RATES: Final = dict(
     zip(FEES, map(Decimal, ["0.001", "0.0000565", "0.000042", "0.000027"]), strict=True)
 )
-_FEE_FIELDS: Final = dict(zip(["YHS", "JYF", "JSF", "JYZF"], FEES, strict=True))
+PORTFOLIO_FEE: Final = 80
+"""Millionths a year."""
+RISK_FUNDS: Final = 120_000 * YUAN
+CYCLE: Final = 10
+"""In trading days."""
 
 
 class Connect(Business):
@@ -48,16 +60,20 @@ class Connect(Business):
 
     def deal(self, today: Today) -> None:
         calendar = self.world.standing.connect
-        if not calendar.is_open(today.date):
-            return
+        if calendar.is_open(today.date):
+            self._trade(today, calendar.shift(today.date, 2))
+            self._charge_and_pay(today, calendar.shift(today.date, 1))
+            self._call_risk_funds(today, calendar.shift(today.date, 1))
+
+    def _trade(self, today: Today, settles: date) -> None:
         dice, count = today.dice("connect"), self._choices.height
         orders = self._choices.with_columns(
             order=pl.int_range(pl.len()),
             side=pl.Series(dice.choice(["buy", "sell"], count)),
             traded=pl.Series(dice.integers(1, 20, count) * 500),
         ).filter(dice.random(count) < 0.6)
-        quotes = today.securities.select("security", "market", "exchange_rate", price="close")
-        gross, net = worth(pl.col("traded"), pl.col("price")), pl.col("foreign_net")
+        quotes = today.securities.select("security", "market", price="close")
+        gross = worth(pl.col("traded"), pl.col("price"))
         rows = (
             lookup(today.numbered(within_holdings(today, orders)), quotes, "security")
             .with_columns(
@@ -65,91 +81,50 @@ class Connect(Business):
                 stage=pl.lit("cleared"),
                 quantity=SIGN * pl.col("traded"),
                 amount=-SIGN * gross,
-                settle_date=calendar.shift(today.date, 2),
+                settle_date=settles,
                 **{fee: at_rate(gross, rate) for fee, rate in RATES.items()},
             )
             .with_columns(foreign_net=pl.col("amount") - pl.sum_horizontal(FEES))
-            .with_columns(net=net.sign() * share_of(net.abs(), pl.col("exchange_rate"), POINT))
         )
-        today.clear(rows)
+        today.clear(_in_yuan(rows))
 
     def report(self, today: Today) -> None:
-        if not self.world.standing.connect.is_open(today.date):
-            return
-        rows = today.cleared.filter(market="HK-SH")
-        shanghai.write(today, "hk_jsmxjs001", "hk_jsmx", rows, _through_shanghai(today))
-        rows = today.cleared.filter(market="HK-SZ")
-        shenzhen.write(today, "SZHK_SJSMX1", "szhk_sjsmx", rows, _through_shenzhen(today))
-        held: Values = {
-            "SCDM": "05",
-            "ZQDM": shanghai.CODE,
-            "CYYE": pl.col("quantity") - pl.col("unsettled"),
-            "WJSYE": pl.col("unsettled"),
-        }
-        own: Values = {"ZQZH": securities_account("SH"), "JZRQ": today.date, "ZQLB": "PT"}
-        values = {**held, **own, "QSBH": shanghai.PARTICIPANT}
-        shanghai.write(today, "hk_zqyejs001", "hk_zqye", _positions(today, "HK-SH"), values)
-        own = {"ZQZH": securities_account("SZ"), "FSRQ": today.date, "GFXZ": "00"}
-        shenzhen.write(
-            today, "SZHK_SJSDZ", "szhk_sjsdz", _positions(today, "HK-SZ"), {**held, **own}
+        if self.world.standing.connect.is_open(today.date):
+            write_through_shanghai(today)
+            write_through_shenzhen(today)
+
+    def _charge_and_pay(self, today: Today, settles: date) -> None:
+        """Shenzhen's daily portfolio fee, and now and then a dividend."""
+        held = lookup(today.held_in("HK-SZ"), today.securities, "security")
+        value = worth(pl.col("quantity"), pl.col("close"))
+        fees = held.group_by("fund", maintain_order=True).agg(
+            amount=-share_of(value.sum(), PORTFOLIO_FEE, 1_000_000 * 365),
+            business=pl.lit("portfolio_fee"),
         )
+        dividends = held.filter(today.number % CYCLE == 2).with_columns(
+            amount=worth(pl.col("quantity"), pl.col("close") // 200), business=pl.lit("dividend")
+        )
+        for rows in (fees, dividends.drop("quantity")):
+            cleared = today.numbered(rows).with_columns(
+                market=pl.lit("HK-SZ"), stage=pl.lit("cleared"), settle_date=settles
+            )
+            today.clear(_in_yuan(cleared.with_columns(foreign_net="amount")))
+
+    def _call_risk_funds(self, today: Today, settles: date) -> None:
+        """Shanghai calls for them, and two days later gives them back."""
+        if (amount := {1: -RISK_FUNDS, 3: RISK_FUNDS}.get(today.number % CYCLE)) is None:
+            return
+        funds = self.world.of_presets("equity").select("fund", amount=pl.lit(amount, pl.Int64))
+        if amount > 0:
+            held = today.books.balances.filter(pl.col("amount") > 0, account="margin:HK-SH")
+            funds = funds.join(held, on="fund", how="semi", maintain_order="left")
+        today.books.post(funds.with_columns(-pl.col("amount"), account=pl.lit("margin:HK-SH")))
+        due = {"account": pl.lit("clearing:HK-SH"), "memo": pl.lit("港股通风控资金")}
+        today.books.owe(funds.with_columns(moves_on=settles, **due))
+        called = {"market": pl.lit("HK-SH"), "risk_funds": decimal("amount")}
+        today.table("risk-funds", funds.select("fund", pl.lit(today.date).alias("date"), **called))
 
 
-def _positions(today: Today, market: str) -> pl.DataFrame:
-    moving = stacked([today.books.undelivered.filter(market=market)], HOLDING)
-    moving = totals(moving, "fund", "security", of="quantity").rename({"quantity": "unsettled"})
-    both = today.held_in(market).join(moving, on=["fund", "security"], how="full", coalesce=True)
-    return both.with_columns(pl.col("quantity", "unsettled").fill_null(0)).sort("fund", "security")
-
-
-def _trade(today: Today) -> Values:
-    return {
-        "SCDM": "05",
-        "CJBH": pl.col("trade_id"),
-        "JYRQ": today.date,
-        "QSRQ": today.date,
-        "JSRQ": as_day("settle_date"),
-        "ZQDM1": shanghai.CODE,
-        "CJSL": pl.col("quantity"),
-        "WBJE": decimal("amount"),
-        **{field: decimal(-pl.col(fee)) for field, fee in _FEE_FIELDS.items()},
-        "WBYSF": decimal("foreign_net"),
-        "YSFJE": decimal("net"),
-    }
-
-
-def _through_shanghai(today: Today) -> Values:
-    return {
-        **_trade(today),
-        **dict.fromkeys(["JLGS", "YWLX", "QSBZ"], "H01"),
-        **dict.fromkeys(["JLLX", "JYFS", "JSFS"], "001"),
-        "BDLX": "00A",
-        "QTRQ": "0",
-        "JSHY": shanghai.PARTICIPANT,
-        "ZQZH": securities_account("SH"),
-        "ZQLB": "PT",
-        "MMBZ": shanghai.SIDE,
-        "SL": pl.col("quantity"),
-        "ZJZH": "043000000000000001",
-        "BZ": "HKD",
-        "JG1": decimal("price", 4),
-        "WBHL": decimal("exchange_rate", 4),
-        "JGDM": "0000",
-    }
-
-
-def _through_shenzhen(today: Today) -> Values:
-    return {
-        **_trade(today),
-        "JYFS": "01",
-        "JSFS": "A",
-        "YWLB": "JY00",
-        "JSZH": shenzhen.PARTICIPANT,
-        "ZQZH": securities_account("SZ"),
-        "CJJG": decimal("price", 4),
-        "QSSL": pl.col("quantity"),
-        "ZJZH": "B301000001",
-        "QSBZ": "HKD",
-        "HL": decimal("exchange_rate", 4),
-        "FSRQ": today.date,
-    }
+def _in_yuan(rows: pl.DataFrame) -> pl.DataFrame:
+    net = pl.col("foreign_net")
+    return rows.with_columns(exchange_rate=HKD, net=net.sign() * share_of(net.abs(), HKD, POINT))
