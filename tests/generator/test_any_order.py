@@ -7,7 +7,7 @@ from pathlib import Path
 from desk.desk import Desk
 from desk.generator.business import EVERYTHING
 from desk.generator.market import KINDS, generate
-from desk.generator.plan import Plan
+from desk.generator.plan import EXCHANGE, Plan
 from projections.canonical import digest_of_rows
 from projections.report import reports
 
@@ -34,8 +34,9 @@ def disguised(path, dice):
     return path
 
 
-def test_any_order_and_repetition_gives_identical_reports(settle, seed):
-    plan = Plan(days=2, rows=80, seed=seed, business=EVERYTHING)
+def test_any_order_and_repetition_gives_identical_reports(settle, seed, long):
+    business = EVERYTHING if long else EXCHANGE | {"failures", "registrar"}
+    plan = Plan(days=5 if long else 2, rows=80, seed=seed, business=business)
     *_, last = generate(plan, Path("files"), dict.fromkeys(KINDS, 1))
     settle("ingest", "files", "--store=in-order.db")
 

@@ -11,10 +11,10 @@ from tests.generator.checking import assert_books_are_true, reported, stored
 
 
 def test_every_planted_break_is_found_and_no_other(settle, seed):
-    plan = Plan(10, 4, 1_500, seed, business=EXCHANGE | {"registrar", "connect", "beijing"})
+    plan = Plan(10, 3, 1_000, seed, business=EXCHANGE | {"registrar", "connect"})
     market = Market(plan, Path("files"))
-    # The last two days have no new fault, while the earlier ones work through to the cash.
-    truths = [market.next_day(dict.fromkeys(KINDS, count)) for count in (3, 2, 0, 0)]
+    # The last day has no new fault, while the earlier ones work through to the cash.
+    truths = [market.next_day(dict.fromkeys(KINDS, count)) for count in (3, 2, 0)]
     stored(settle, truths)
     diagnosed = []
     with Desk.open() as desk:

@@ -24,7 +24,7 @@ def test_the_books_are_true_and_no_day_has_a_break(settle, long):
             assert reported(books, "breaks", truth).rows() == [], truth.date
             assert set(reported(books, "status", truth)["status"]) == {"agreed"}, truth.date
             assert reported(books, "review", truth).rows() == [], truth.date
-        navs = reported(books, "nav", truths[-1])
+        navs = reported(books, "nav", truths[-1 if long else 3])
         defaults = reported(books, "defaults", truths[-1])
     # The generator does not amortise, so the money fund's manager gives no figure.
     assert set(navs.filter(pl.col("fund") != "000104")["verdict"]) == {"agreed"}
