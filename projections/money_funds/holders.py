@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Final
@@ -14,6 +14,7 @@ from projections.money_funds.income import incomes
 from projections.nav.capital import shares
 from projections.projection import carried, derived
 from projections.report import report
+from projections.valuation.valued import LONGEST_HOLIDAY
 from settlement.domain import money
 from settlement.domain.frames import Columns, frame
 from settlement.domain.tables.valuation import HOLDERS
@@ -23,7 +24,6 @@ _EARNED: Final[Columns] = {
     **dict.fromkeys(_CLASS, pl.String),
     **dict.fromkeys(["earning", "to_share"], money.AMOUNT),
 }
-_LONGEST_HOLIDAY: Final = timedelta(14)
 _IS_LATEST: Final = pl.col("day") == pl.col("day").max().over("fund")
 
 
@@ -72,7 +72,7 @@ def with_income(holders: pl.DataFrame) -> pl.DataFrame:
 @derived
 def _register(day: Day) -> pl.DataFrame:
     """Each fund's latest list, which counts for a class if it adds up to the earning shares."""
-    listed = day.books.facts.rows(HOLDERS, day.date - _LONGEST_HOLIDAY, day.date)
+    listed = day.books.facts.rows(HOLDERS, day.date - LONGEST_HOLIDAY, day.date)
     earned = (
         {"fund": fund, "share_class": name, "earning": each.shares, "to_share": each.amount}
         for fund, classes in incomes(day).items()

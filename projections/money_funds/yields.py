@@ -46,6 +46,7 @@ class Yield:
             (self.stated_income, self.own_income),
             (self.stated_yield, self.own_yield),
             (self.stated_yield, self.published_yield),
+            (self.published_yield, self.own_yield),
         ]
         if any(None not in pair and pair[0] != pair[1] for pair in pairs):
             return "error"

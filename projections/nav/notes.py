@@ -11,6 +11,7 @@ from projections.nav.book import FundBook
 from projections.nav.totals import Words, doubts_by_fund
 from projections.projection import derived
 from projections.valuation.doubts import first_of
+from projections.valuation.market_data import last_close
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items, pockets
 
@@ -41,7 +42,7 @@ def remarks(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
             f"the fees are charged on the net assets of {book.base_date}, the last known",
             f"费用按最近已知的 {book.base_date} 资产净值计提",
         )
-    if old := _old_interest(day).get(fund):
+    if old := _old_figures(day).get(fund):
         yield old
     if fund in pockets(day):
         yield Words("its side pocket is left out", "不含侧袋账户")
@@ -62,8 +63,22 @@ def _absent(day: Day) -> Mapping[tuple[str, bool], Words]:
 
 
 @derived
-def _old_interest(day: Day) -> Mapping[str, Words]:
-    old = unit_values(day).filter("old_interest", method="valuation").select("security")
-    held = main_items(day).filter(method="valuation").join(old, "security")
-    said = (pl.lit(True), "{} has an earlier day's accrued interest", "{} 沿用此前的应计利息")
-    return doubts_by_fund(held.with_columns(first_of([said])))
+def _old_figures(day: Day) -> Mapping[str, Words]:
+    """A share can go untraded. A valuer's price or a fund's NAV should come every day."""
+    units = unit_values(day).select("security", "old_interest")
+    held = main_items(day).filter(
+        pl.col("method").is_in(["valuation", "nav"]), pl.col("unknown").is_null()
+    )
+    said = [
+        (
+            pl.col("price_date") < last_close(day),
+            "{} has an earlier day's price",
+            "{} 沿用此前的价格",
+        ),
+        (
+            pl.col("old_interest"),
+            "{} has an earlier day's accrued interest",
+            "{} 沿用此前的应计利息",
+        ),
+    ]
+    return doubts_by_fund(held.join(units, "security").with_columns(first_of(said)))

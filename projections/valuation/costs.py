@@ -11,7 +11,7 @@ from projections.valuation.amortising import DAILY_RATE, cost_a_day_later, with_
 from projections.valuation.dealings import DEALING, KEY, dealings
 from projections.valuation.market_data import daily_income
 from projections.valuation.pricing import unit_values
-from projections.valuation.valued import amortising_funds, valued_funds
+from projections.valuation.valued import LONGEST_HOLIDAY, amortising_funds, valued_funds
 from settlement.domain import money
 from settlement.domain.frames import Columns, conform, empty
 from settlement.domain.money import AMOUNT
@@ -25,7 +25,9 @@ COST: Final[Columns] = {
     "cost": AMOUNT,  # clean, and amortised where the fund's terms say so
     "is_unlisted": pl.Boolean,  # a new issue that has yet to have a price
     "daily_rate": DAILY_RATE,
-    "coupon_ahead": AMOUNT,  # booked by the ledger, and still in the bond's accrued interest
+    # Booked by the ledger, and still in a bond's accrued interest or in a share's price.
+    "paid_ahead": AMOUNT,
+    "bonus_ahead": AMOUNT,
     "earns_daily": pl.Boolean,  # a money fund's shares
     "income": AMOUNT,  # earned on those, and not yet paid; null if unknown
 }
@@ -50,12 +52,12 @@ def rolled(day: Day) -> pl.DataFrame:
     if not (valued_funds(day) or dealings(day).height or before["earns_daily"].any()):
         return conform(before, ROLLED)
     held = _with_income(day, _after_a_night(day, _joined(day, before)))
-    held = _with_coupon_ahead(_after_sales(_after_purchases(day, held)))
+    held = _with_entitlements(day, _after_sales(_after_purchases(day, held)))
     return conform(with_daily_rates(day, held), ROLLED)
 
 
 def _joined(day: Day, before: pl.DataFrame) -> pl.DataFrame:
-    units = unit_values(day).select("security", *_UNIT, "coupon_rate", "maturity")
+    units = unit_values(day).select("security", *_UNIT, "coupon_rate", "maturity", "ex_date")
     changed = day.rows(SECURITIES, "security")["security"].implode()
     is_new = pl.col("quantity").is_null()
     figures = [name for name in list(DEALING)[2:] if not name.startswith("interest")]
@@ -64,7 +66,7 @@ def _joined(day: Day, before: pl.DataFrame) -> pl.DataFrame:
         .join(dealings(day), KEY, "full", coalesce=True)
         .join(units, "security", "left")
         .with_columns(
-            pl.col("quantity", "held", "coupon_ahead", *figures).fill_null(_ZERO),
+            pl.col("quantity", "held", "paid_ahead", "bonus_ahead", *figures).fill_null(_ZERO),
             *(pl.when(is_new).then(_ZERO).otherwise(it).alias(it) for it in ("cost", "income")),
             is_amortised=pl.col("is_bond") & pl.col("fund").is_in(amortising_funds(day)),
             earns_daily=pl.col("method").eq_missing("income"),
@@ -142,13 +144,16 @@ def _after_sales(held: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_coupon_ahead(held: pl.DataFrame) -> pl.DataFrame:
-    """CSDC clears a coupon before its day. It must not count as accrued interest as well."""
-    coupon = pl.col("coupon_ahead") + pl.col("earned")
+def _with_entitlements(day: Day, held: pl.DataFrame) -> pl.DataFrame:
+    """CSDC books a coupon, a dividend or bonus shares before their day. None may count twice."""
+    paid, bonus = pl.col("paid_ahead") + pl.col("earned"), pl.col("bonus_ahead") + pl.col("free")
     accrued = money.times(pl.col("quantity"), pl.col("accrued_interest"))
-    has_restarted = accrued * 2 <= coupon
+    in_interest = pl.col("is_bond") & (accrued * 2 > paid)
+    # An ex-date further off than the longest holiday is that of another distribution.
+    in_price = pl.col("ex_date").is_between(day.date, day.date + LONGEST_HOLIDAY, closed="right")
     return held.with_columns(
-        coupon_ahead=pl.when(~pl.col("is_bond") | has_restarted).then(_ZERO).otherwise(coupon)
+        paid_ahead=pl.when(in_interest | in_price).then(paid).otherwise(_ZERO),
+        bonus_ahead=pl.when(in_price).then(bonus).otherwise(_ZERO),
     )
 
 

@@ -1,11 +1,15 @@
 """Which funds are valued on a day, and in which way."""
 
 from collections.abc import Mapping
+from datetime import timedelta
+from typing import Final
 
 from projections.day import Day
 from projections.projection import derived
 from settlement.domain.fund import Fund
 from settlement.domain.terms.valuation import ValuationTerms
+
+LONGEST_HOLIDAY: Final = timedelta(14)
 
 
 def is_money_fund(fund: Fund) -> bool:

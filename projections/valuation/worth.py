@@ -75,13 +75,13 @@ def _securities(day: Day) -> pl.DataFrame:
     )
     each = pl.when(amortised).then("accrued_by_terms").otherwise("accrued_interest")
     each = pl.coalesce(each, pl.when("is_unlisted").then(_ZERO))
-    interest = money.times(_QUANTITY, each) - pl.col("coupon_ahead") + pl.col("income")
+    interest = money.times(_QUANTITY, each) - pl.col("paid_ahead") + pl.col("income")
     return held.with_columns(
         account="security",
         kind=pl.lit("security"),
         market_value=pl.when(at_cost)
         .then("cost")
-        .otherwise(money.times(_QUANTITY, pl.col("price"))),
+        .otherwise(money.times(_QUANTITY - pl.col("bonus_ahead"), pl.col("price"))),
         accrued_interest=interest,
         price=pl.when(~at_cost).then("price"),
         price_date=pl.when(~at_cost).then("price_date"),

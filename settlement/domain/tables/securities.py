@@ -39,6 +39,7 @@ SECURITIES: Final = Table(
         "valued_at": pl.String,  # where its type's method is not the agreed one
         "maturity": pl.Date,
         "next_reset": pl.Date,  # of a floating rate
+        "ex_date": pl.Date,  # of its next dividend or bonus issue
         "interest_start": pl.Date,
         "coupon_rate": PRICE,  # a year, in percent
         "coupons_per_year": pl.Int64,

@@ -58,6 +58,7 @@ declare(
             Column("valued_at", _METHOD, "估值方法", optional=True),
             Column("maturity", cells.DATE, "到期日", optional=True),
             Column("next_reset", cells.DATE, "下一利率调整日", optional=True),
+            Column("ex_date", cells.DATE, "除权除息日 除权日 除息日", optional=True),
             Column("interest_start", cells.DATE, "起息日", optional=True),
             Column("coupon_rate", cells.PRICE, "票面利率", optional=True),
             Column("coupons_per_year", _TIMES_A_YEAR, "年付息次数", optional=True),
