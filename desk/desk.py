@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
+from desk import second_person
 from desk.checkpoints import CheckpointFolder
 from desk.engine import engine_version
 from desk.settings import Settings
 from projections.books import Books, Checkpoints, Progress
 from settlement.domain.events import Actor, Decision
+from settlement.domain.facts import Facts
+from settlement.domain.standing import Standing
 from settlement.store.store import Store
 
 
@@ -20,6 +23,8 @@ class Desk:
     progress: Progress = iter
     address: str = field(default="", repr=False)
     """How another process opens the same store. It may hold a password."""
+    proposer: Actor | None = None
+    """Who proposed the change that the actor, having approved it, is carrying out."""
 
     @classmethod
     def open(
@@ -49,6 +54,9 @@ class Desk:
     def books(self, position: int | None = None) -> Books:
         return Books(self.store.facts(position), self.checkpoints, progress=self.progress)
 
+    def check_second_person(self, facts: Facts, what: str) -> None:
+        second_person.check(Standing.of(facts), self.proposer, self.actor, what)
+
     def decide(
         self,
         decide: Callable[[Books], Sequence[Decision]],
@@ -57,10 +65,14 @@ class Desk:
         command_id: str | None = None,
     ) -> int | None:
         """Decide from the books at the head, while nobody else can write. Returns the position."""
+
+        def at_the_head(facts: Facts) -> Sequence[Decision]:
+            books = Books(facts, self.checkpoints, progress=self.progress)
+            decisions = decide(books)
+            second_person.check_approvals(books, decisions, self.actor)
+            return decisions
+
         self.store.ship(self.actor)
         return self.store.commit(
-            lambda facts: decide(Books(facts, self.checkpoints, progress=self.progress)),
-            actor=self.actor,
-            reason=reason,
-            command_id=command_id,
+            at_the_head, actor=self.actor, reason=reason, command_id=command_id
         )

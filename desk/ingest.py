@@ -10,12 +10,13 @@ import structlog
 
 from desk.desk import Desk
 from desk.files import Found
+from desk.second_person import NeedsSecondPerson
 from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import BadFile, Conflict, Refused, UnknownFile
 from settlement.domain.facts import Facts
 from settlement.domain.frames import frame
 from settlement.domain.standing import Standing
-from settlement.domain.tables.standing import TERMS
+from settlement.domain.tables.standing import CALENDAR, TERMS
 from settlement.feeds.registry import Incoming, Reading, recognise
 from settlement.store.store import prepare_original
 
@@ -58,6 +59,7 @@ class Outcome:
     """Why it was refused, or what in it a person should look at."""
     remark: str | None = None
     """What it repeats or supersedes."""
+    needs_second_person: bool = False
 
 
 def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
@@ -91,6 +93,10 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
             """Somebody else's terms may have been stored since these were checked."""
             if any(part.table is TERMS for part in reading.parts):
                 feed.read(Incoming(file.path, file.content, standing=Standing.of(facts)))
+            if any(part.table in (TERMS, CALENDAR) for part in reading.parts):
+                desk.check_second_person(facts, "changing the terms")
+            if request.mode != "new":
+                desk.check_second_person(facts, "changing a stored file")
 
         receipt = desk.store.deliver(
             file,
@@ -106,6 +112,9 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
         if not found.named:
             return Outcome(found.path, "skipped", notes=["not a kind of file that settle reads"])
         return Outcome(found.path, "refused", notes=[str(error)])
+    except NeedsSecondPerson as error:
+        note = f"{found.path}: {error}"
+        return Outcome(found.path, "refused", notes=[note], needs_second_person=True)
     except (BadFile, Conflict) as error:
         return Outcome(found.path, "refused", notes=[str(error)])
     stored = (receipt.rows, receipt.days, receipt.position)

@@ -1,6 +1,7 @@
 """Dates, moments and amounts as people type them."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -31,6 +32,16 @@ def parse_quantity(text: str, security: str) -> Decimal:
         raise Refused(
             f"{text!r} is not a quantity of {security}. Write 1000 shares or 张."
         ) from None
+
+
+def parse_quantities(lines: Sequence[str]) -> dict[str, Decimal]:
+    named: dict[str, Decimal] = {}
+    for line in lines:
+        security, sign, quantity = line.upper().partition("=")
+        if not sign or security in named:
+            raise Refused(f"{line!r}: name each security once, with its quantity: 600000.SH=1000.")
+        named[security] = parse_quantity(quantity, security)
+    return named
 
 
 def _parse(pattern: str, text: str, advice: str) -> datetime:

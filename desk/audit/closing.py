@@ -1,6 +1,6 @@
 """Closing a day, and telling which closed days have been restated since."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Final
@@ -62,9 +62,7 @@ def close_day(
     reason: str | None = None,
     *,
     command_id: str | None = None,
-    before_forcing: Callable[[], None] = lambda: None,
 ) -> Closed:
-    """`before_forcing` may refuse a close that needs a reason, as a second person's rule does."""
     desk.store.ship(desk.actor)
     books = desk.books()  # The long work is done at this position, outside the writer's lock.
     days_asked(books, Question(day))
@@ -82,7 +80,7 @@ def close_day(
     if doubt := _doubt(verdict, restated=bool(earlier)):
         if not (reason or "").strip():
             raise Refused(f"{day} {doubt}. To close it all the same, give a --reason.")
-        before_forcing()
+        desk.check_second_person(books.facts, f"closing a day that {doubt}")
     closing = sealing.state_at_end(books, day)
     closed = DayClosed(
         day=day,

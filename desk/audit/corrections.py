@@ -8,7 +8,20 @@ from desk.ingest import check_addressed
 from settlement.domain.decisions.seals import Seals
 from settlement.domain.standing import Standing
 from settlement.feeds.registry import Incoming, recognise
-from settlement.store.store import Receipt
+from settlement.store.store import Receipt, Withdrawal
+
+
+def withdraw(
+    desk: Desk, position: int, row: int | None, reason: str | None, command_id: str | None = None
+) -> Withdrawal:
+    return desk.store.withdraw(
+        position,
+        row=row,
+        actor=desk.actor,
+        reason=reason,
+        command_id=command_id,
+        check=lambda facts: desk.check_second_person(facts, "a withdrawal"),
+    )
 
 
 def reread(desk: Desk, position: int, reason: str | None) -> Receipt:
@@ -19,7 +32,14 @@ def reread(desk: Desk, position: int, reason: str | None) -> Receipt:
     feed = recognise(file)
     reading = feed.read(file)
     check_addressed(file, reading)
-    return desk.store.reread(position, feed, reading, actor=desk.actor, reason=reason)
+    return desk.store.reread(
+        position,
+        feed,
+        reading,
+        actor=desk.actor,
+        reason=reason,
+        check=lambda facts: desk.check_second_person(facts, "reading a file again"),
+    )
 
 
 def closed_day_warnings(desk: Desk, days: Iterable[date]) -> list[str]:

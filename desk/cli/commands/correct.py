@@ -18,10 +18,10 @@ def withdraw(
     reason: ReasonOption = None,
 ) -> None:
     """Take back a file, a row or a decision that was entered in error. The log keeps it."""
-    from desk.audit.corrections import closed_day_warnings
+    from desk.audit.corrections import closed_day_warnings, withdraw
 
     with call.desk() as desk:
-        done = desk.store.withdraw(position, row=row, actor=desk.actor, reason=reason)
+        done = withdraw(desk, position, row, reason)
         call.say(f"Withdrawn, at position {done.position}.", "green")
         for warning in [*filter(None, [done.note]), *closed_day_warnings(desk, done.days)]:
             call.warn(warning)

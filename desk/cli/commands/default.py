@@ -1,13 +1,11 @@
-from collections.abc import Callable, Sequence
-from decimal import Decimal
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from desk.cli.app import ReasonOption, command, group
 from desk.cli.call import Call
-from desk.when import parse_amount, parse_moment, parse_quantity
-from settlement.domain.errors import Refused
+from desk.when import parse_amount, parse_moment, parse_quantities
 
 if TYPE_CHECKING:
     from desk.defaults import Handling
@@ -42,7 +40,7 @@ def declare(
     reason: ReasonOption = None,
 ) -> None:
     """Name the collateral, in place of the proposal or of what was named or transferred before."""
-    named, own = _quantities(securities), by == "custodian"
+    named, own = parse_quantities(securities), by == "custodian"
     _record(call, at, reason, lambda handling: handling.declare(default, named, by_custodian=own))
 
 
@@ -74,7 +72,7 @@ def dispose(
     reason: ReasonOption = None,
 ) -> None:
     """Transferred or locked securities were sold, from T+3."""
-    sold = _quantities(securities or ())
+    sold = parse_quantities(securities or ())
     amounts = parse_amount(proceeds, "--proceeds"), parse_amount(costs, "--costs")
     _record(call, at, reason, lambda handling: handling.dispose(default, sold, *amounts))
 
@@ -129,7 +127,7 @@ def exempt(
     call: Call, fund: Fund, securities: Lines, at: When = None, reason: ReasonOption = None
 ) -> None:
     """Keep securities bought today out of the sellable lock, against cash."""
-    named = _quantities(securities)
+    named = parse_quantities(securities)
     _record(call, at, reason, lambda handling: handling.exempt(fund, named))
 
 
@@ -158,13 +156,3 @@ def _record(
         call.say(f"Recorded at log position {position}.", "green")
         for line in outcome(desk, position):
             call.say(line)
-
-
-def _quantities(lines: Sequence[str]) -> dict[str, Decimal]:
-    named: dict[str, Decimal] = {}
-    for line in lines:
-        security, sign, quantity = line.upper().partition("=")
-        if not sign or security in named:
-            raise Refused(f"{line!r}: name each security once, with its quantity: 600000.SH=1000.")
-        named[security] = parse_quantity(quantity, security)
-    return named
