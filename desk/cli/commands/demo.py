@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from desk.cli.app import command
 from desk.cli.call import Call
+from desk.cli.commands.serve import USUAL_PORT, Port
 
 
 @command()
@@ -13,7 +14,9 @@ def demo(
     folder: Annotated[
         Path | None, Argument(metavar="[FOLDER]", help="Where to leave the files and the store.")
     ] = None,
-) -> None:
+    serve: Annotated[bool, Option("--serve", help="Then serve the pages on it.")] = False,
+    port: Port = USUAL_PORT,
+) -> int:
     """Generate a week of files in the real formats, and run the evenings on them.
 
     It makes a new folder, ./settle-demo by default, with a store of its own. Nothing that exists
@@ -35,3 +38,11 @@ def demo(
     call.say(f"\nThe generated files and the store are in {week.folder}. Try next:\n")
     for what, arguments in week.to_try():
         call.say(f"# {what}\n{as_typed(arguments)}")
+    if not serve:
+        return 0
+    from desk.demo_people import invite
+
+    people, password = invite(week.store)
+    call.say(f"\nSign in as {', '.join(people)}. Their password was made for this demo alone:")
+    call.say(f"{password}\n", "green")
+    return run(["serve", "--store", week.store, "--port", str(port)])

@@ -1,0 +1,74 @@
+"""The custodian's review of the NAV, and the decisions that single markets call for."""
+
+import datetime
+
+from desk import changes, markets, nav
+from desk.desk import Desk
+from desk.people.roles import May
+from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
+from desk.web.actions.cases import AtAMoment
+from desk.when import parse_moment
+
+
+class OnADay(Given):
+    date: datetime.date
+    reason: Text | None = None
+
+
+class Confirming(OnADay):
+    fund: Text | None = None
+    seen_at: SeenAt = None
+
+
+class Cancelling(OnADay):
+    fund: Text
+    item: Text
+
+
+class Delaying(OnADay):
+    until: Text
+
+
+class Electing(AtAMoment):
+    fund: Text
+    action: Text
+    choice: Text
+
+
+@action("nav/confirm", May.APPROVE, is_long=True)
+def confirm(desk: Desk, given: Confirming, command_id: str | None) -> Reply:
+    """Confirm one fund's NAV, or all that are agreed and have their trades reconciled."""
+    if given.seen_at:
+        changes.check_unchanged(desk, given.date, given.seen_at)
+    done = nav.confirm(desk, given.date, given.fund, reason=given.reason, command_id=command_id)
+    if done is None:
+        return Reply(message="There was nothing to confirm.", message_zh="没有可确认的净值。")
+    return recorded(done)
+
+
+@action("gross/cancel", May.WORK)
+def cancel(desk: Desk, given: Cancelling, command_id: str | None) -> Reply:
+    """On the manager's written instruction, do not settle a gross item."""
+    item = (given.fund, given.item, given.date)
+    return recorded(
+        markets.cancel_settlement(desk, *item, reason=given.reason, command_id=command_id)
+    )
+
+
+@action("connect/delay", May.WORK)
+def delay(desk: Desk, given: Delaying, command_id: str | None) -> Reply:
+    """CSDC has put off a day's Stock Connect receivables until a moment."""
+    span = (given.date, parse_moment(given.until, "The moment"))
+    return recorded(
+        markets.delay_receivables(desk, *span, reason=given.reason, command_id=command_id)
+    )
+
+
+@action("connect/declare", May.WORK)
+def declare(desk: Desk, given: Electing, command_id: str | None) -> Reply:
+    """Record a fund's choice in a Stock Connect corporate action."""
+    choice = (given.fund, given.action, given.choice)
+    done = markets.declare_election(
+        desk, *choice, at=given.moment, reason=given.reason, command_id=command_id
+    )
+    return recorded(done)
