@@ -131,6 +131,17 @@ def test_hundreds_of_fills_in_any_order_agree_with_their_orders():
     assert diagnosed(fills, f"15000 {odd}; 15000 {even + 1}") == ["price"]
 
 
+def test_one_wrong_order_among_hundreds_takes_only_its_own_fills():
+    amounts = [1000 + n * n % 7 for n in range(900)]
+    fills = "; ".join(f"100 {amount} reference={n}" for n, amount in enumerate(amounts))
+    orders = (sum(amounts[n : n + 3]) + 50 * (n == 450) for n in range(0, 900, 3))
+    (found,) = differences(fills, "; ".join(f"300 {amount}" for amount in orders))
+    assert (found.diagnosis, [fill.reference for fill in found.ours]) == (
+        "price",
+        ["450", "451", "452"],
+    )
+
+
 ROWS = st.lists(
     st.tuples(st.integers(1, 3), st.integers(1, 3), st.sampled_from(["buy", "sell"])), max_size=5
 )

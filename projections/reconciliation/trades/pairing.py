@@ -1,6 +1,6 @@
 """The trades that are left: what still matches, and what each of the rest is a mistake for."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -9,12 +9,14 @@ from typing import Final
 
 from projections.reconciliation.trades.diagnosis import differing, missed, not_traded
 from projections.reconciliation.trades.fills import SEARCHED_WHOLE, price, runs, subsets
-from projections.reconciliation.trades.trade import Difference, Trade, agree, amount_gap, total
+from projections.reconciliation.trades.trade import Difference, Trade, agree, total
 
 Match = tuple[str, Sequence[Trade], Sequence[Trade]]
 """The rule, the book's trades and the other side's."""
 
 _MOST_TRIED: Final = 64
+_MOST_PAIRS: Final = 20_000
+"""Beyond this, searching a group is slow, and finds sums that agree by chance."""
 
 
 @dataclass
@@ -63,16 +65,19 @@ class Pairing:
         strays: dict[Hashable, list[Trade]] = defaultdict(list)
         for group in self.groups.values():
             for trade in group.theirs:
-                strays[kept(trade), trade.quantity].append(trade)
+                full = trade.amount + (trade.accrued_interest or 0)
+                strays[kept(trade), trade.quantity, full].append(trade)
         for key, group in self.groups.items():
             whole = [tuple(group.ours)] if len(group.ours) > 1 else []
-            for ours in [*whole, *((trade,) for trade in group.ours)]:
+            for ours in [*whole, *((trade,) for trade in group.ours)] if strays else ():
                 if not group.ours:
                     break
                 one = total(ours)
-                near = strays.get((kept(one), one.quantity), [])
-                found = [t for t in near if t.group != key and not amount_gap(one, t)]
-                if found:
+                place = kept(one), one.quantity
+                near = strays.get((*place, one.amount)) or strays.get(
+                    (*place, one.other_amount), []
+                )
+                if found := [trade for trade in near if trade.group != key]:
                     theirs = min(found, key=lambda trade: trade.reference != one.reference)
                     near.remove(theirs)
                     self.groups[theirs.group].theirs.remove(theirs)
@@ -94,7 +99,16 @@ class Pairing:
 
     def _match(self, group: Group, rule: str, tolerance: Decimal) -> None:
         ours, theirs = group.ours, group.theirs
-        self._one_to_one(group, tolerance)
+        if len(ours) * len(theirs) <= _MOST_PAIRS:
+            self._one_to_one(group, tolerance)
+            self._search(group, rule, tolerance)
+        # Too many fills to search. As many rows on each side would be errors that cancel.
+        too_many = len(ours) > max(SEARCHED_WHOLE, len(theirs)) and theirs
+        if too_many and agree(total(ours), total(theirs), tolerance):
+            self._take(group, rule, list(ours), list(theirs))
+
+    def _search(self, group: Group, rule: str, tolerance: Decimal) -> None:
+        ours, theirs = group.ours, group.theirs
         for search in (runs, subsets):
             for order in list(theirs) if len(ours) > 1 else ():
                 found = islice(search(order.quantity, ours), _MOST_TRIED)
@@ -104,10 +118,6 @@ class Pairing:
                 found = islice(search(whole.quantity, theirs), _MOST_TRIED)
                 if parts := next((p for p in found if agree(whole, total(p), tolerance)), None):
                     self._take(group, rule, [whole], list(parts))
-        # Too many fills to search. As many rows on each side would be errors that cancel.
-        too_many = len(ours) > max(SEARCHED_WHOLE, len(theirs)) and theirs
-        if too_many and agree(total(ours), total(theirs), tolerance):
-            self._take(group, rule, list(ours), list(theirs))
 
     def _one_to_one(self, group: Group, tolerance: Decimal) -> None:
         """A trade whose number both sides have can match only that one."""
@@ -142,13 +152,21 @@ class Pairing:
                 self.differences.append(differing((one,), (other,)))
 
     def _duplicates(self, group: Group) -> None:
-        """Of equal rows that all lack a partner, the first is no duplicate."""
-        seen = set()
-        for trade in list(group.theirs):
-            if trade.has_twin or trade.size in seen:
-                group.theirs.remove(trade)
+        """Of equal rows that all lack a partner, the first is no duplicate.
+
+        Nor is one that the book has a spare row of the same quantity for: that is its trade.
+        """
+        seen, rest = set(), []
+        spare = Counter(trade.quantity for trade in group.ours)
+        spare.subtract(trade.quantity for trade in group.theirs)
+        for trade in group.theirs:
+            if (trade.has_twin or trade.size in seen) and spare[trade.quantity] < 0:
+                spare[trade.quantity] += 1
                 self.differences.append(Difference("duplicate", "duplicated", (), (trade,)))
+            else:
+                rest.append(trade)
             seen.add(trade.size)
+        group.theirs = rest
 
     def _misrecorded(self, group: Group) -> None:
         ours, theirs = group.ours, group.theirs
@@ -170,9 +188,10 @@ class Pairing:
 
 def _begins_order(group: Group, fill: Trade, order: Trade) -> bool:
     """An order may go by the number of its first fill."""
+    if len(group.ours) <= len(group.theirs) or order.quantity <= fill.quantity:
+        return False
     following = (trade.quantity for trade in group.ours[group.ours.index(fill) :])
-    reached = islice(accumulate(following), 1, None)
-    return len(group.ours) > len(group.theirs) and order.quantity in reached
+    return order.quantity in accumulate(following)
 
 
 def _alone(trades: Sequence[Trade], value: Callable[[Trade], Hashable]) -> dict[Hashable, Trade]:

@@ -1,4 +1,4 @@
-"""Row by row, in columnar passes: by trade number, by content, and fills against orders.
+"""Row by row, in columnar passes: by trade number, fills against orders, and by content.
 
 Rows are compared by 64-bit hashes of their content. For a wrong row to pass, its hash must equal
 that of one of the day's other rows: with a million rows, one chance in 10**13.
@@ -55,12 +55,18 @@ class Sieve:
     def run(self) -> None:
         for basis, ours, theirs in self._offers(pl.lit(True), pl.col("reference").is_not_null()):
             self._pair("reference", basis, ours, theirs, "reference")
+        # From each end, so that one wrong order costs its own fills and no others.
+        for backwards in (False, True):
+            for basis, ours, theirs in self._offers(
+                _outnumbering(self.ours, self.theirs), pl.lit(True)
+            ):
+                self._add_up(
+                    basis, *(rows.reverse() if backwards else rows for rows in (ours, theirs))
+                )
         # The same trade number with other figures is a difference, whatever else they equal.
         free = _not_clashing(self.ours, self.theirs), _not_clashing(self.theirs, self.ours)
         for basis, ours, theirs in self._offers(*free):
             self._pair("content", basis, ours, theirs)
-        for basis, ours, theirs in self._offers(pl.lit(True), pl.lit(True)):
-            self._add_up(basis, ours, theirs)
 
     def _offers(
         self, own: pl.Expr, their: pl.Expr
@@ -82,18 +88,16 @@ class Sieve:
         self._take(rule, *_shared(ours, theirs))
 
     def _add_up(self, basis: Basis, ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
-        """Orders that are runs of fills: each of their running totals is one of the fills' too."""
+        """An order is a run of fills if the running totals meet both before it and after it."""
         ours, theirs = _running(ours, basis.ours), _running(theirs, basis.theirs)
-        ends = ours.group_by("group").agg(end=_PRINT.last(), fills=pl.len())
-        whole = (
-            theirs.with_columns(met=_PRINT.is_in(ours["print"].implode()))
-            .group_by("group")
-            .agg(pl.col("met").all(), end=_PRINT.last(), orders=pl.len())
-            .join(ends, on=["group", "end"])
-            .filter("met", pl.col("fills") > pl.col("orders"))["group"]
+        met = pl.col("met")
+        ends = ours.with_columns(
+            print=pl.when(_PRINT.is_in(theirs["print"].implode())).then(_PRINT)
         )
-        within = _GROUP.is_in(whole.implode())
-        self._take("fills", *(r.filter(within).with_columns(print=_GROUP) for r in (ours, theirs)))
+        fills = ends.with_columns(_PRINT.backward_fill().over("group")).drop_nulls("print")
+        orders = theirs.with_columns(met=_PRINT.is_in(ours["print"].implode()))
+        orders = orders.filter(met & met.shift(fill_value=True).over("group"))
+        self._take("fills", *_shared(fills.filter(_PRINT.is_duplicated()), orders))
 
     def _take(self, rule: str, ours: pl.DataFrame, theirs: pl.DataFrame) -> None:
         if ours.height:
@@ -102,6 +106,12 @@ class Sieve:
             self.theirs = self.theirs.filter(
                 ~self.theirs["number"].is_in(theirs["number"].implode())
             )
+
+
+def _outnumbering(ours: pl.DataFrame, theirs: pl.DataFrame) -> pl.Expr:
+    """The groups in which the book has more rows."""
+    counts = ours["group"].value_counts().join(theirs["group"].value_counts(), on="group")
+    return _GROUP.is_in(counts.filter(pl.col("count") > pl.col("count_right"))["group"].implode())
 
 
 def _not_clashing(rows: pl.DataFrame, others: pl.DataFrame) -> pl.Expr:
