@@ -30,6 +30,8 @@ def digest_of_json(stored: bytes) -> str:
 
 def only_in(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
     """The rows that the other lacks, on the columns that both have. Equal rows count one by one."""
+    if rows.is_empty() or rows.equals(other):
+        return rows.clear()
     shared = [name for name in rows.columns if name in other.columns]
 
     def numbered(side: pl.DataFrame) -> pl.DataFrame:

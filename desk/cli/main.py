@@ -3,7 +3,10 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from typer.main import get_command
 
 from desk.cli.app import app
 from desk.cli.call import REFUSED
@@ -14,12 +17,17 @@ _WITH_A_VALUE = ("--store", "--user")
 
 
 def run(arguments: Sequence[str]) -> int:
-    import_all("desk.cli.commands")
     try:
-        app(_shared_options_last(list(arguments)), prog_name="settle")
+        _commands()(_shared_options_last(list(arguments)), prog_name="settle")
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else 0
     return 0
+
+
+@cache
+def _commands() -> Callable[..., object]:
+    import_all("desk.cli.commands")
+    return get_command(app)
 
 
 def _shared_options_last(arguments: list[str]) -> list[str]:
