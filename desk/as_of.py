@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime
 
+from desk.engine import engine_version
 from desk.when import parse_date
 from settlement.domain.clock import SHANGHAI, end_of, in_shanghai
 from settlement.domain.decisions.seals import Seal, Seals
@@ -38,8 +39,22 @@ def position_of(store: Store, as_of: AsOf, day: date | None = None) -> int:
     if isinstance(as_of, datetime):
         return _position_at(store, as_of if as_of.tzinfo else as_of.replace(tzinfo=SHANGHAI))
     if not 1 <= as_of <= head:
-        raise Refused(f"--as-of {as_of} is outside the log, whose positions run from 1 to {head}.")
+        hint = " Write a day with dashes, as 2026-03-02." * (len(str(as_of)) == 8)
+        raise Refused(
+            f"--as-of {as_of} is outside the log, whose positions run from 1 to {head}.{hint}"
+        )
     return as_of
+
+
+def engine_warnings(store: Store, as_of: AsOf, day: date) -> list[str]:
+    """For an answer that is worked out again at a seal's position, and not read from the seal."""
+    if not is_close(as_of):
+        return []
+    engine = seal_of(Seals.of(store.facts()), as_of, day).decision.engine
+    return [
+        f"{day} was sealed by engine {engine}, and this was worked out again by another. "
+        "`settle report NAME --as-of close` has the sealed rows, and `settle replay` compares them."
+    ] * (engine != engine_version())
 
 
 def _position_at(store: Store, recorded: datetime) -> int:

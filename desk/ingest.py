@@ -1,6 +1,8 @@
 """Storing files. Each goes in whole or not at all, and a bad one does not stop the others."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -60,6 +62,8 @@ class Outcome:
     remark: str | None = None
     """What it repeats or supersedes."""
     needs_second_person: bool = False
+    warnings: Sequence[str] = ()
+    """Where it may not have done what the person expects."""
 
 
 def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
@@ -84,9 +88,10 @@ def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> It
 def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) -> Outcome:
     try:
         file = Incoming(found.path, found.read(), request.fund, request.day, standing)
-        feed = recognise(file)
-        original = prepare_original(file.content)  # on another core, while this one reads
-        reading = feed.read(file)
+        with blaming(file):
+            feed = recognise(file)
+            original = prepare_original(file.content)  # on another core, while this one reads
+            reading = feed.read(file)
         check_addressed(file, reading)
 
         def still_valid(facts: Facts) -> None:
@@ -117,8 +122,27 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
         return Outcome(found.path, "refused", notes=[note], needs_second_person=True)
     except (BadFile, Conflict) as error:
         return Outcome(found.path, "refused", notes=[str(error)])
-    stored = (receipt.rows, receipt.days, receipt.position)
-    return Outcome(found.path, receipt.outcome, feed.name, *stored, reading.notes, receipt.note)
+    stored = (feed.name, receipt.rows, receipt.days, receipt.position, reading.notes)
+    return Outcome(
+        found.path, receipt.outcome, *stored, remark=receipt.note, warnings=receipt.warnings
+    )
+
+
+@contextmanager
+def blaming(file: Incoming) -> Iterator[None]:
+    """Whatever stops a reader names its file, and holds up neither the others nor a watch."""
+    try:
+        yield
+    except BadFile:
+        raise
+    except Refused as refusal:
+        raise BadFile(file.path, "cannot be read yet", advice=str(refusal)) from None
+    except (Exception, pl.exceptions.PanicException) as error:
+        if os.environ.get("SETTLE_DEBUG"):
+            raise
+        cause = f"stopped its reader ({type(error).__name__}: {str(error)[:200]})"
+        advice = "If the file is sound, please report this, with the output under SETTLE_DEBUG=1."
+        raise BadFile(file.path, cause, advice=advice) from error
 
 
 def check_addressed(file: Incoming, reading: Reading) -> None:
@@ -139,7 +163,7 @@ def as_rows(outcomes: Iterable[Outcome]) -> pl.DataFrame:
 
 
 def _said(outcome: Outcome) -> str:
-    return " ".join(filter(None, [*outcome.notes, outcome.remark]))
+    return " ".join(filter(None, [*outcome.notes, outcome.remark, *outcome.warnings]))
 
 
 def _span(days: Sequence[date]) -> str | None:

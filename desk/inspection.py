@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import polars as pl
 
 from desk.files import Found
-from desk.ingest import Request
+from desk.ingest import Outcome, Request, blaming
 from settlement.domain.errors import BadFile, UnknownFile
 from settlement.domain.standing import Standing
 from settlement.domain.tables.books import BANK_LINES
@@ -33,8 +34,9 @@ def inspect(
             continue
         try:
             file = Incoming(each.path, each.read(), request.fund, request.day, standing)
-            feed = recognise(file)
-            reading = feed.read(file)
+            with blaming(file):
+                feed = recognise(file)
+                reading = feed.read(file)
         except BadFile as error:
             skipped = isinstance(error, UnknownFile) and not each.named
             yield Inspected(each.path, notes=[str(error)], refused=not skipped)
@@ -44,6 +46,17 @@ def inspect(
                 standing = standing.with_entries(Entry(**row) for row in part.rows.to_dicts())
         rows = [_as_understood(each.path, part) for part in reading.parts]
         yield Inspected(each.path, feed, rows, reading.notes)
+
+
+def all_unreadable(found: Iterable[Found | BadFile], request: Request) -> list[Outcome]:
+    """What a first ingest would say of these files if it could read none of them. Else nothing."""
+    outcomes = []
+    for each in inspect(found, request, Standing()):
+        if each.feed is not None:
+            return []
+        outcome: Literal["refused", "skipped"] = "refused" if each.refused else "skipped"
+        outcomes.append(Outcome(each.file, outcome, notes=each.notes))
+    return outcomes
 
 
 def _as_understood(path: str, part: Part) -> pl.DataFrame:

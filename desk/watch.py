@@ -22,6 +22,7 @@ from projections.reconciliation.awaited import awaited
 from settlement.domain.errors import BadFile, Refused
 from settlement.domain.tables.standing import TERMS
 from settlement.store import history
+from settlement.store.errors import Unavailable
 
 _IN_TRANSIT: Final = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
 _NOT_TAKEN: Final = ("refused", "skipped")
@@ -176,6 +177,8 @@ def _state_of(books: Books, day: date) -> Awaited | Complete | None:
         if not expected_files(books.day(day)):
             return None
         lacking = [file.file for file in awaited(books.day(day)) if file.due is None]
+    except Unavailable:
+        raise  # which says nothing about the day: it is judged again at the next look
     except Refused as refusal:
         return Awaited(day, [f"terms or a calendar ({refusal})"])
     return Awaited(day, list(dict.fromkeys(lacking))) if lacking else Complete(day)

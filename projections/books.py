@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, time, timedelta
 from functools import cached_property
 from typing import Protocol, TypeVar
 
@@ -11,8 +11,9 @@ from projections.day import Day
 from projections.projection import Carried, Kept, Projection
 from settlement.discovery import import_all
 from settlement.domain.clock import ONE_DAY, days
-from settlement.domain.facts import Facts
-from settlement.domain.standing import Standing
+from settlement.domain.errors import Refused
+from settlement.domain.facts import Facts, tables
+from settlement.domain.standing import HORIZON, Standing
 
 T = TypeVar("T")
 
@@ -20,6 +21,7 @@ Progress = Callable[[Sequence[date]], Iterable[date]]
 """Hands back the days that are about to be worked through, and may show how far it has got."""
 
 DAYS_IN_MEMORY = 3
+LONGEST_HOLIDAY = timedelta(days=14)
 
 
 class Checkpoints(Protocol):
@@ -98,6 +100,11 @@ class Books:
             return projection.load(self._start[1][projection.name])
         if day <= self.first_day:
             return projection.initial
+        if not self.standing.trading.knows(self.first_day):
+            raise Refused(
+                f"The books would begin on {self.first_day}, outside the calendar. If that date "
+                f"is a mistake, `settle files --date {self.first_day}` finds the file to withdraw."
+            )
         since = day
         while since > self.first_day and not self._opens_at_once(projection, since):
             since -= ONE_DAY
@@ -128,7 +135,17 @@ class Books:
 
     @cached_property
     def _digests(self) -> Mapping[date, str]:
-        return self.facts.digests()
+        digests = dict(self.facts.digests())
+        working = self.standing.working
+        for table in sorted(tables().values(), key=lambda table: table.name):
+            if table.far_date:
+                dated = self.facts.rows(table, columns=["day", table.far_date]).drop_nulls()
+                for day, far in sorted(dated.unique().rows()):
+                    if far - day > HORIZON - LONGEST_HOLIDAY:  # nearer days are in every key
+                        until = min(far, date.max - 2 * LONGEST_HOLIDAY) + LONGEST_HOLIDAY
+                        marks = "".join(map(working.mark, days(far, until)))
+                        digests[day] = digests.get(day, "") + marks
+        return digests
 
     @property
     def _prehistory(self) -> str:

@@ -120,8 +120,7 @@ class Session:
         after: AsOf = None,
     ) -> pl.DataFrame:
         question = _question(day, None, fund)
-        early, late = (position_of(self._desk.store, x, question.first) for x in (before, after))
-        return differences.diff(self._desk, report_named(name), question, early, late)
+        return differences.compare(self._desk, report_named(name), question, before, after).rows
 
     def trace(
         self, what: str, day: When, *, fund: str | None = None, as_of: AsOf = None

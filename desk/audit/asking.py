@@ -21,18 +21,20 @@ def ask(desk: Desk, report: Report, question: Question, as_of: AsOf = None) -> A
         return _as_sealed(desk, report, question, as_of)
     books = desk.books(position_of(desk.store, as_of))
     given = answer(books, report, question)
-    return replace(given, warnings=[*_restatements(books, report, question), *given.warnings])
+    return replace(given, warnings=[*restatements(books, question, report), *given.warnings])
 
 
-def _restatements(books: Books, report: Report, question: Question) -> list[str]:
-    if not report.sealed or question.at:
+def restatements(books: Books, question: Question, *reports: Report) -> list[str]:
+    """A warning for each closed day on which one of these no longer says what was sealed."""
+    names = [report.name for report in reports if report.sealed]
+    if not names or question.at:
         return []
     seals = Seals.of(books.facts)
     return [
-        f"{day} was restated after its close. `settle diff {report.name} --date {day}` shows how."
+        f"{day} was restated after its close. `settle diff {changed[0]} --date {day}` shows how."
         for day in seals.days
         if question.first <= day <= (question.last or question.first)
-        and changed_reports(books, seals.one(day), report.name)
+        and (changed := changed_reports(books, seals.one(day), *names))
     ]
 
 

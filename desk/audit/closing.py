@@ -16,6 +16,8 @@ from projections.books import Books
 from projections.canonical import digest_of_rows, only_in
 from projections.report import reports
 from settlement.domain.clock import MOMENT, in_shanghai
+from settlement.domain.decisions.breaks import BreakDecision
+from settlement.domain.decisions.nav import NavConfirmed
 from settlement.domain.decisions.seals import DayClosed, ReportsSealed, Seal, Seals, StateSealed
 from settlement.domain.errors import Conflict, Refused
 from settlement.domain.events import Decision
@@ -70,6 +72,8 @@ def close_day(
         raise Refused(f"There is nothing to close: nothing is stored for {day} or before.")
     seals = Seals.of(books.facts)
     seals.check_order(day, books.standing.trading)
+    if not seals.made:
+        _check_first_close(books, day)
     earlier = seals.of_day(day)
     if earlier and not changed_reports(books, earlier[-1]):
         return Closed(earlier[-1], is_new=False, warnings=publish(desk, earlier[-1]))
@@ -109,7 +113,8 @@ def close_day(
 def changed_reports(books: Books, seal: Seal, *names: str) -> list[str]:
     """The sealed reports that later events have changed. Any at all makes the day restated."""
     day = seal.decision.day
-    if day >= books.first_day and books.key(day) == seal.decision.inputs:
+    same_books = day >= books.first_day and books.key(day) == seal.decision.inputs
+    if same_books and not _decided_since(books, seal):
         return []
     return [
         name
@@ -146,6 +151,25 @@ def _described(books: Books, seal: Seal, number: int, *, is_latest: bool) -> Map
         "engine": seal.decision.engine,
         "digest": seal.decision.digest,
     }
+
+
+def _decided_since(books: Books, seal: Seal) -> bool:
+    """These decisions leave the books, and so their key, alone. Yet reports show them."""
+    closed = seal.decision
+    return any(
+        made.position > closed.seen
+        for kind in (BreakDecision, NavConfirmed)
+        for made in books.facts.decisions(kind, None, closed.day)
+    )
+
+
+def _check_first_close(books: Books, day: date) -> None:
+    """No earlier day can be closed after it, so a mistyped date would bar them all for good."""
+    if books.facts.received(books.standing.trading.shift(day, -1), day).is_empty():
+        raise Refused(
+            f"Nothing is stored for {day} or the trading day before. Check the date: "
+            "days before the first one closed can never be closed."
+        )
 
 
 def _differ(then: pl.DataFrame, now: pl.DataFrame) -> bool:

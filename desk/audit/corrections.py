@@ -1,11 +1,13 @@
 """Putting the log right. Nothing is erased: each correction is an event, with its reason."""
 
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Collection, Iterable
+from datetime import date, timedelta
+from itertools import pairwise
 
 from desk.desk import Desk
 from desk.ingest import check_addressed
 from settlement.domain.decisions.seals import Seals
+from settlement.domain.facts import tables
 from settlement.domain.standing import Standing
 from settlement.feeds.registry import Incoming, recognise
 from settlement.store.store import Receipt, Withdrawal
@@ -22,6 +24,8 @@ def withdraw(
         command_id=command_id,
         check=lambda facts: desk.check_second_person(facts, "a withdrawal"),
     )
+
+LONGEST_GAP = timedelta(days=180)
 
 
 def reread(desk: Desk, position: int, reason: str | None) -> Receipt:
@@ -51,4 +55,18 @@ def closed_day_warnings(desk: Desk, days: Iterable[date]) -> list[str]:
     span = " to ".join(dict.fromkeys(map(str, (closed[0], closed[-1]))))
     return [
         f"This bears on closed days ({span}). The seals stay; `settle days` shows restatements."
+    ]
+
+
+def gap_warnings(desk: Desk, days: Collection[date]) -> list[str]:
+    """A mistyped year would start the books then, and every day since would be worked through."""
+    facts = desk.store.facts()
+    first = facts.first_day() or date.max
+    dated = (facts.outline.days.get(name, ()) for name, t in tables().items() if t.starts_books)
+    stored = sorted({day for each in dated for day in each if day >= first})
+    return [
+        f"Nothing is stored between {early} and {late}. If either is a mistake, "
+        "`settle files --date D` finds its file, and `settle withdraw` takes that back."
+        for early, late in pairwise(stored)
+        if late - early > LONGEST_GAP and (early in days or late in days)
     ]

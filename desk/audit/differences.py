@@ -1,14 +1,15 @@
 """What changed in a report between two positions, and which events did it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Final
 
 import polars as pl
 
+from desk.as_of import AsOf, engine_warnings, is_close, position_of
 from desk.audit.history import described
 from desk.desk import Desk
-from desk.reporting import Question, answer
+from desk.reporting import Question, answer, days_asked
 from projections.canonical import lines, only_in
 from projections.report import Report
 from settlement.domain.errors import Refused
@@ -29,8 +30,37 @@ class _Point:
     rows: pl.DataFrame
 
 
-def diff(desk: Desk, report: Report, question: Question, before: int, after: int) -> pl.DataFrame:
+@dataclass(frozen=True)
+class Changes:
+    rows: pl.DataFrame
     """A row that changed is there twice: as it `was`, and as it is `now`."""
+    before: int
+    after: int
+    warnings: Sequence[str]
+
+
+def compare(desk: Desk, report: Report, question: Question, before: AsOf, after: AsOf) -> Changes:
+    """In a range, `close` is each day's own: an earlier day may be corrected before the last is."""
+    books = desk.books()
+    parts = [question]
+    if question.last and (is_close(before) or is_close(after)):
+        days = days_asked(books, question, every_day=report.every_day)
+        parts = [replace(question, first=day, last=day) for day in days]
+    rows, positions = [], []
+    warnings: list[str] = []
+    for part in parts:
+        # A day when the exchanges were shut is sealed with the next trading day.
+        day = books.standing.trading.on_or_after(part.last or part.first)
+        early, late = (position_of(desk.store, each, day) for each in (before, after))
+        rows.append(diff(desk, report, part, early, late))
+        positions += [early, late]
+        warnings = warnings or engine_warnings(desk.store, before, day)
+    return Changes(
+        pl.concat(rows, how="vertical_relaxed"), min(positions), max(positions), warnings
+    )
+
+
+def diff(desk: Desk, report: Report, question: Question, before: int, after: int) -> pl.DataFrame:
     if after < before:
         raise Refused(f"--before is position {before}, which is later than --after, {after}.")
 

@@ -17,7 +17,7 @@ from desk.engine import engine_version
 from desk.output.text import as_csv
 from desk.reporting import Question, days_asked
 from projections.books import Books
-from settlement.domain.clock import SHANGHAI
+from settlement.domain.clock import ALWAYS, SHANGHAI
 from settlement.domain.decisions.seals import Seals
 from settlement.domain.errors import NotFound
 from settlement.domain.events import Decision
@@ -35,8 +35,8 @@ Check every file:  sha256sum -c SHA256SUMS
 reports/DAY/seal-N/  The day's reports as they were sealed, for each of its seals.
 reports/DAY/current/ The reports at the head, for a day that is restated or not closed.
 originals/           Each file byte for byte, under its log position: those of these days,
-                     superseded ones too, with the terms, calendars and opening balances.
-                     A registrar's file holds investors' account numbers.
+                     superseded ones too, with the terms, calendars, securities and opening
+                     balances. A registrar's file holds investors' account numbers.
 files.csv            Who stored each file and when, its digest, and whether it is in force.
 decisions.jsonl      People's decisions and withdrawals, with their actors and reasons.
 seals.csv, log.csv   The days' seals, and the commits that bear on these days.
@@ -71,7 +71,8 @@ def _contents(
     files = [
         each
         for each in store.deliveries(position)
-        if _STANDING & set(each.tables) or any(first <= day <= last for day in each.days)
+        if _STANDING & set(each.tables)
+        or any(first <= day <= last or day == ALWAYS for day in each.days)
     ]
     for each in files:
         yield f"originals/{each.position}/{_safe_name(each)}", store.original(each.position)

@@ -1,8 +1,10 @@
 """Read-only SQL over facts and reports. Only the tables that a query names are worked out."""
 
 import json
+import re
 from collections.abc import Iterator
 from datetime import date
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -15,13 +17,18 @@ from projections.report import reports
 from settlement.domain.errors import Refused
 from settlement.domain.facts import tables
 
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyRelation
+
 _NO_WAY_OUT = {
     "enable_external_access": False,
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
-    "lock_configuration": True,
 }
+_PLAIN = re.compile(
+    r"BOOLEAN|U?[A-Z]*INT(EGER)?|DECIMAL\([0-9,]+\)|FLOAT|DOUBLE|DATE|TIME|TIMESTAMP"
+)
 
 
 def query(
@@ -30,11 +37,13 @@ def query(
     """A report is a table by its own name, with a `date`. Facts are `facts.clearing` and so on."""
     import duckdb
 
-    last = last or first
+    if first and last and last < first:
+        raise Refused(f"The range ends on {last}, before it starts on {first}.")
     books = desk.books(position_of(desk.store, as_of, last))
     warnings: list[str] = []
     with duckdb.connect(config=dict(_NO_WAY_OUT)) as database:
         try:
+            database.execute("SET TimeZone = 'Asia/Shanghai'; SET lock_configuration = true")
             kinds = [statement.type for statement in database.extract_statements(sql)]
             if kinds != [duckdb.StatementType.SELECT]:
                 raise Refused("Give one SELECT statement. Nothing here can be changed.")
@@ -45,12 +54,12 @@ def query(
                     database.register(f"_{name}", books.facts.rows(tables()[name], first, last))
                     database.execute(f"CREATE VIEW facts.{name} AS FROM _{name}")
                 elif report := reports().get(name.replace("_", "-")):
-                    if first is None:
+                    if first is None or last is None:
                         raise Refused(f"{name} is a report. Give --date, or --from and --to.")
                     given = ask(desk, report, Question(first, last), as_of)
                     database.register(name, given.rows)
                     warnings += given.warnings
-            rows = database.sql(sql).pl()
+            rows = _rows_of(database.sql(sql))
         except duckdb.Error as error:
             raise Refused(f"{error}\n`settle sql` with no query lists the tables.") from None
     if inexact := [name for name, dtype in rows.schema.items() if dtype.is_float()]:
@@ -70,6 +79,20 @@ def sql_tables() -> pl.DataFrame:
         for name, each in sorted(tables().items())
     ]
     return pl.DataFrame([*of_reports, *of_facts], ["table", "label", "columns"], orient="row")
+
+
+def _rows_of(result: "DuckDBPyRelation") -> pl.DataFrame:
+    """Lists, intervals and the like become text, which every format can hold."""
+    kinds = [str(kind) for kind in result.types]
+    columns = (
+        f"#{n}{'' if _PLAIN.fullmatch(kind) else '::VARCHAR'} AS {_quoted(name)}"
+        for n, (name, kind) in enumerate(zip(result.columns, kinds, strict=True), 1)
+    )
+    return pl.DataFrame(result.project(", ".join(columns)).pl())
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _tables_in(node: object) -> Iterator[tuple[str, str]]:

@@ -11,7 +11,7 @@ from projections import tracing
 from projections.books import Books
 from projections.tracing_breaks import find_break, trace_break
 from settlement.domain.clock import MOMENT, in_shanghai
-from settlement.domain.errors import NotFound
+from settlement.domain.errors import NotFound, Refused
 from settlement.domain.frames import Columns, frame
 
 LOOK_BACK: Final = timedelta(days=31)
@@ -44,7 +44,9 @@ def trace(
     """`what` is a figure of the fund's, or a break's id, which needs no fund."""
     check_funds(books, None if fund is None else [fund])
     books.standing.trading.is_open(day)  # refuses a day past the calendar
-    since = min(since or day - LOOK_BACK, day)
+    if since and since > day:
+        raise Refused(f"--from {since} is after the day that is traced, {day}.")
+    since = since or day - LOOK_BACK
     found = find_break(books, day, what) if what.isalnum() and what not in ("net", "bank") else None
     if found and fund in (None, found["fund"]):
         rows = trace_break(books, day, found, since)

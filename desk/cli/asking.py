@@ -3,9 +3,13 @@
 from datetime import date
 
 from desk.cli.call import Call
+from desk.engine import engine_version, rules_version
 from desk.reporting import Answer, Question
 from desk.when import parse_date, parse_moment
+from projections.books import Books
 from settlement.domain.errors import Refused
+
+_BASIS = "As of log position {}, rules {}, engine {}."
 
 
 def question_of(
@@ -36,9 +40,14 @@ def one_moment(date: str | None, at: str | None, fund: str | None = None) -> Que
 
 def show_answer(call: Call, answer: Answer, title: str) -> None:
     call.show(answer.rows, answer.labels, title)
-    call.say(f"As of log position {answer.position}, rules {answer.rules}, engine {answer.engine}.")
+    call.say(_BASIS.format(answer.position, answer.rules, answer.engine))
     for warning in answer.warnings:
         call.warn(warning)
+
+
+def basis(books: Books, day: date) -> str:
+    """What made an answer, so that it can be had again."""
+    return _BASIS.format(books.facts.position, rules_version(books, day), engine_version())
 
 
 def span_of(
@@ -48,4 +57,7 @@ def span_of(
     if day and (first or last):
         raise Refused("Give --date, or --from and --to, not both.")
     start, end = day or first, day or last
-    return (parse_date(start) if start else None, parse_date(end) if end else None)
+    since, until = parse_date(start) if start else None, parse_date(end) if end else None
+    if since and until and until < since:
+        raise Refused(f"The range ends on {until}, before it starts on {since}.")
+    return since, until

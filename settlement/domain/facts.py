@@ -44,6 +44,8 @@ class Table:
     """The books begin on the first day with such a fact. Prices, say, can be far older."""
     moment: str | None = None
     """The column that says when in its day the fact became true, if one does."""
+    far_date: str | None = None
+    """A column whose date the books move to a working day, though it can be years ahead."""
 
     def __post_init__(self) -> None:
         if _TABLES.setdefault(self.name, self) is not self:

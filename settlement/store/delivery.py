@@ -28,6 +28,7 @@ class Receipt:
     rows: int
     days: tuple[date, ...]
     note: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass
@@ -36,6 +37,8 @@ class Plan:
     batches: list[Packed] = field(default_factory=list)
     touches: set[Touch] = field(default_factory=set)
     displaced: set[int] = field(default_factory=set)
+    overlapped: set[int] = field(default_factory=set)
+    """The files in force that share a unit with this one, whether or not they differ."""
 
     def add(self, table: str, effect: Effect, part: Batched) -> None:
         self.sections.append(
@@ -69,6 +72,7 @@ def plan_for(view: View, path: str, offers: Sequence[Offer], mode: Mode) -> Plan
         if overlap is None:
             plan.add(table.name, "new", offer.batched)
             continue
+        plan.overlapped |= set(overlap.holders["position"].unique())
         if not overlap.different.is_empty():
             if mode == "new" or (mode == "add" and table.unique):
                 raise _conflict(view, path, overlap)
@@ -109,7 +113,7 @@ def outcome_of(sections: Sequence[Section]) -> Outcome:
     return "unchanged" if effects == {"repeat"} else "stored"
 
 
-def unchanged(offers: Sequence[Offer], note: str) -> Receipt:
+def unchanged(offers: Sequence[Offer], note: str | None) -> Receipt:
     days = tuple(sorted({day for offer in offers for _, day in offer.spans}))
     return Receipt(None, "unchanged", sum(offer.rows.height for offer in offers), days, note)
 
@@ -127,7 +131,7 @@ def receipt_for(
     if repeats:
         earlier = name_files(view, {origin for span in repeats for origin in span.repeats})
         count = sum(span.rows for span in repeats)
-        what = "the same rows" if outcome == "unchanged" else f"{_rows(count)} the same"
+        what = "the same rows" if outcome == "unchanged" else f"{rows_in_words(count)} the same"
         notes.append(f"{what} as in {earlier or 'an earlier file'}, counted once")
     days = tuple(sorted({span.day for span in spans}))
     return Receipt(position, outcome, sum(s.rows for s in spans), days, "; ".join(notes) or None)
@@ -149,7 +153,8 @@ def _conflict(view: View, path: str, overlap: Overlap) -> Conflict:
         f"{path} differs from {stored}, already stored as {table.name} for "
         + describe({k: v for k, v in unit.row(0, named=True).items() if v != ALWAYS})
         + (f" (and for {others:,} more)" if others else "")
-        + f": {_rows(ours.height)} only in this file, {_rows(theirs.height)} only in the store."
+        + f": {rows_in_words(ours.height)} only in this file, "
+        + f"{rows_in_words(theirs.height)} only in the store."
     ]
     shown = [name for name in content_columns(table) if name not in table.identity]
     for side, rows in (("This file", ours), ("Stored", theirs)):
@@ -168,5 +173,5 @@ def _conflict(view: View, path: str, overlap: Overlap) -> Conflict:
     return Conflict("\n".join(lines))
 
 
-def _rows(count: int) -> str:
+def rows_in_words(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"

@@ -12,6 +12,7 @@ from settlement.domain.terms_file import as_rows, shipped_entries, shipped_text
 from settlement.feeds.registry import Feed, Incoming, Part, Reading
 from settlement.store import history
 from settlement.store.archive import Archive
+from settlement.store.cautions import cautions, renamed_copy
 from settlement.store.corrections import Withdrawal, decide_withdrawal, plan_reread
 from settlement.store.delivery import (
     Receipt,
@@ -95,11 +96,14 @@ class Store(Archive):
             twin = same_file(view, content.sha256, offers)
             if twin and mode != "replace":
                 return unchanged(offers, _twin_note(view, twin))
+            if not twin and (copy := renamed_copy(view, content.sha256, offers)):
+                return replace(unchanged(offers, None), warnings=(copy,))
             plan = plan_for(view, file.path, offers, mode)
             if twin and outcome_of(plan.sections) == "unchanged":
                 return unchanged(offers, f"the same file as {name_files(view, {twin})}")
             if check:
                 check(view)
+            warnings = tuple(dict.fromkeys(cautions(view, offers, plan, mode)))
             delivered = FileDelivered(
                 **plan.fields(file.path, feed, reading),
                 sha256=content.sha256,
@@ -112,7 +116,9 @@ class Store(Archive):
             )
             pending = plan.pending(view.position + 1, delivered, content.chunks)
             position = self.log.append(view.position, pending, actor, reason, command_id)
-        return receipt_for(view, position, plan.sections, plan.displaced)
+        return replace(
+            receipt_for(view, position, plan.sections, plan.displaced), warnings=warnings
+        )
 
     def reread(
         self,

@@ -1,5 +1,6 @@
 """An auditor's questions."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from desk.cli.app import (
     command,
 )
 from desk.cli.call import Call
+from settlement.domain.errors import Refused
 
 
 @command(rows=True)
@@ -31,18 +33,20 @@ def diff(
     after: Annotated[str | None, Option(metavar="X", help="Likewise. Now, if not given.")] = None,
 ) -> None:
     """Show what changed in a report between two points of the log, and which events did it."""
-    from desk.as_of import position_of
     from desk.audit import differences
-    from desk.cli.asking import question_of
+    from desk.cli.asking import basis, question_of
     from projections.report import report_named
 
     report, question = report_named(name), question_of(date, at, first, last, fund)
     with call.desk() as desk:
-        day = question.last or question.first
-        early, late = (position_of(desk.store, each, day) for each in (before, after))
-        rows = differences.diff(desk, report, question, early, late)
-    call.say(f"Rows that differ between positions {early} and {late}: {rows.height:,}.")
-    call.show(rows, {**report.columns, **differences.LABELS}, name)
+        found = differences.compare(desk, report, question, before, after)
+        made_by = basis(desk.books(found.after), question.last or question.first)
+    between = f"between positions {found.before} and {found.after}"
+    call.say(f"Rows that differ {between}: {found.rows.height:,}.")
+    call.show(found.rows, {"date": "日期", **report.columns, **differences.LABELS}, name)
+    call.say(made_by)
+    for warning in found.warnings:
+        call.warn(warning)
 
 
 @command(rows=True)
@@ -59,18 +63,22 @@ def trace(
     """Follow a figure to its postings, and to the files and rows behind them."""
     import polars as pl
 
-    from desk.as_of import position_of
+    from desk.as_of import engine_warnings, position_of
     from desk.audit import tracing
+    from desk.cli.asking import basis
     from desk.when import parse_date
 
     day, since = parse_date(date), parse_date(first, "--from") if first else None
     with call.desk() as desk:
         books = desk.books(position_of(desk.store, as_of, day))
         rows = tracing.trace(desk, books, what, day, fund, since)
+        warnings = engine_warnings(desk.store, as_of, day)
     if call.for_people:
         rows = rows.with_columns(pl.col("sha256").str.head(12))
     call.show(rows, tracing.LABELS, "trace")
-    call.say(f"As of log position {books.facts.position}. `settle original POSITION` gives a file.")
+    call.say(f"{basis(books, day)} `settle original POSITION` gives a file.")
+    for warning in warnings:
+        call.warn(warning)
 
 
 @command(rows=True)
@@ -126,6 +134,8 @@ def original(
     """Give a stored file back, byte for byte."""
     from dataclasses import replace
 
+    if out is None and sys.stdout.isatty():
+        raise Refused("A file's bytes are not for a terminal. Give --out FILE, or a pipe.")
     with call.desk() as desk:
         replace(call, out=out).write(desk.store.original(position))
 

@@ -27,11 +27,15 @@ def reconcile(
     ] = None,
 ) -> int:
     """The evening's answer: each fund's status, then the breaks. --out X.xlsx is the workbook."""
-    from desk.as_of import position_of
+    from desk.as_of import engine_warnings, position_of
+    from desk.audit.asking import restatements
+    from desk.cli.asking import basis
     from desk.evening import evening
+    from desk.reporting import Question
     from desk.settings import Settings
     from desk.webhook import checked, tell
     from desk.when import parse_date
+    from projections.report import report_named
 
     day = parse_date(date)
     if (per_manager or matched) and not (call.form == "xlsx" and call.out):
@@ -47,9 +51,12 @@ def reconcile(
         written = list(_write_workbooks(call, answer, per_manager=per_manager, matched=matched))
         failure = webhook and tell(webhook, answer, call.lang)
         _print(call, answer)
+        call.say(basis(books, day))
+        restated = restatements(books, Question(day), *map(report_named, ("breaks", "status")))
+        doubts = [*restated, *engine_warnings(desk.store, as_of, day), *answer.warnings, failure]
     for path in written:
         call.say(f"Wrote {path}")
-    for warning in filter(None, [*answer.warnings, failure]):
+    for warning in filter(None, doubts):
         call.warn(warning)
     return FINDING if answer.is_finding else 0
 

@@ -83,7 +83,15 @@ def _look(call: Call, watcher: "Watcher") -> int:
 
 def _evening(call: Call, day: str) -> int:
     """One that is refused must not hold up the days after it."""
-    return call.run(lambda: reconcile(call, day))
+    from settlement.store.errors import Unavailable
+
+    try:
+        return reconcile(call, day) or 0
+    except Unavailable:
+        raise  # so that the evening does not count as run
+    except Refused as refusal:
+        call.complain(str(refusal))
+        return REFUSED
 
 
 def _tell(call: Call, file: "Outcome") -> int:
@@ -92,6 +100,6 @@ def _tell(call: Call, file: "Outcome") -> int:
         return REFUSED
     read_as = f" ({file.feed}, rows: {file.rows:,})" if file.feed else ""
     call.say(f"{file.outcome:9} {file.file}{read_as}")
-    for note in file.notes if file.outcome == "stored" else ():
+    for note in [*(file.notes if file.outcome == "stored" else ()), *file.warnings]:
         call.warn(f"{file.file}: {note}")
     return 0

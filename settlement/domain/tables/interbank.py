@@ -45,6 +45,7 @@ INTERBANK_REPOS: Final = Table(
     identity=("source", "trade_id"),
     unique=True,
     starts_books=False,
+    far_date="end_date",
 )
 
 INTERBANK_INCOME: Final = Table(
@@ -93,6 +94,7 @@ DEPOSITS: Final = Table(
     identity=("source", "deposit_id"),
     unique=True,
     starts_books=False,
+    far_date="end_date",
 )
 
 DEPOSIT_RECEIPTS: Final = Table(

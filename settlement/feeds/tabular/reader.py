@@ -27,9 +27,23 @@ class Body:
 
     @property
     def notes(self) -> list[str]:
-        if not self.asides:
-            return []
-        return [f"Left out as totals or remarks: {some_rows(self.asides)}."]
+        notes = [f"Left out as totals or remarks: {some_rows(self.asides)}."] * bool(self.asides)
+        if figure := self._last_figure():
+            notes.append(
+                f"It stops at {figure!r} with no line end. Check that it was not cut short there."
+            )
+        return notes
+
+    def _last_figure(self) -> str | None:
+        """The number that a text file ends in, which would read as well without its last digits."""
+        sheet = self.header.sheet
+        if sheet.cut_at is None or sheet.cells.height not in self.rows["row"]:
+            return None
+        for column in self.header.columns:
+            is_last = self.header.places.get(column.key) == sheet.cut_at - 1
+            if is_last and column.cell.dtype.is_decimal():
+                return tidy(sheet.cells[str(sheet.cut_at - 1)][-1] or "")
+        return None
 
     def having(self, rows: pl.DataFrame) -> "Body":
         return replace(self, rows=rows)

@@ -1,0 +1,90 @@
+"""Where a file may not do what the person who stores it expects."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from settlement.domain.clock import ALWAYS
+from settlement.domain.tables.csdc import CLEARING, SUMMARY
+from settlement.store import history
+from settlement.store.catalogue import DELIVERY, select_entries
+from settlement.store.delivery import Plan, name_files, rows_in_words
+from settlement.store.events import Mode
+from settlement.store.offers import Offer
+from settlement.store.overlap import among
+from settlement.store.view import View, by_span
+
+
+def renamed_copy(view: View, sha256: str, offers: Sequence[Offer]) -> str | None:
+    """A name can decide a clearing file's batch and day, but its business happened only once."""
+    if not any(map(_has_dated_business, offers)):
+        return None
+    where = "subject = ? AND day = ? AND source = ?"
+    for twin in select_entries(view.shelf.log.database, where, DELIVERY, str(ALWAYS), sha256):
+        if twin.position not in view.outline.withdrawn:
+            present = view.outline.reread.get(twin.position, twin.position)
+            [file] = history.deliveries(view, [present])
+            return (
+                f"It is a copy of {name_files(view, {twin.position})}, the file of "
+                f"{file.days[-1]}, and is not counted again. If that one has the wrong day or "
+                f"batch, `settle withdraw {twin.position}` and ingest this one again."
+            )
+    return None
+
+
+def cautions(view: View, offers: Sequence[Offer], plan: Plan, mode: Mode) -> Iterator[str]:
+    """`view` is the log without the file."""
+    for offer in offers:
+        yield from _empty_beside_filled(view, offer)
+        if mode == "replace" and not offer.table.standing:
+            yield from _left_in_force(view, offer, plan.overlapped)
+    if mode == "replace" and not plan.overlapped:
+        yield (
+            "It supersedes nothing. If it stands for a file that was stored under another fund, "
+            "participant or day, withdraw that one."
+        )
+
+
+def _has_dated_business(offer: Offer) -> bool:
+    dated = (pl.col("stage") != "memo") & pl.col("settle_date").is_not_null()
+    return offer.table in (CLEARING, SUMMARY) and offer.rows.select(dated.any()).item()
+
+
+def _empty_beside_filled(view: View, offer: Offer) -> Iterator[str]:
+    """An empty CSDC file may not name its participant, so it conflicts with nobody's rows."""
+    for span in offer.batched.spans:
+        kind, slash, participant = span.source.partition("/")
+        if not slash or bool(participant) != bool(span.rows):
+            continue
+        others = {
+            entry.position
+            for entry in view.in_force(offer.table, span.day, span.day)
+            if entry.source.startswith(f"{kind}/")
+            and (entry.source != f"{kind}/") == bool(entry.rows) != bool(span.rows)
+        }
+        if others:
+            state = "is empty" if span.rows else "has rows"
+            yield (
+                f"{name_files(view, others)} is also a {kind} of {span.day}, and {state}. An empty "
+                "file names no participant, so both stand. If they are one participant's, "
+                "withdraw the wrong one."
+            )
+
+
+def _left_in_force(view: View, offer: Offer, earlier: set[int]) -> Iterator[str]:
+    """A replacement speaks only for its own units, so a row that it drops still counts."""
+    table, days = offer.table, [day for _, day in offer.spans]
+    if not earlier:
+        return
+    columns = list(dict.fromkeys([*table.identity, "source", "position", "row"]))
+    held = view.rows(table, min(days), max(days), columns).filter(pl.col("position").is_in(earlier))
+    spans = pl.DataFrame(offer.spans, {"source": pl.String, "day": pl.Date}, orient="row")
+    left = among(table, held, spans if by_span(table) else offer.rows, "anti")
+    for (position,), rows in left.sort("position", "row").group_by("position", maintain_order=True):
+        sources = rows["source"].unique(maintain_order=True)
+        whose = ", ".join(sources.head(3)) + (" and others" if len(sources) > 3 else "")
+        yield (
+            f"It does not mention {rows_in_words(rows.height)} of {name_files(view, {position})}, "
+            f"which stay in force ({whose}; the first is row {rows['row'][0]}). If they were "
+            f"wrong, `settle withdraw {position}`, or `--row N` of it."
+        )
