@@ -5,7 +5,8 @@ import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
 from itertools import count
 from pathlib import Path
 from typing import Final
@@ -20,8 +21,13 @@ from desk.generator.market import Market
 from desk.generator.plan import Plan
 from desk.generator.truth import Truth
 from desk.ingest import Request, ingest, terms_first
+from projections.books import Books
+from projections.instructions.handling import handling
+from projections.instructions.status import statuses
 from projections.report import report_named
 from settlement.domain.errors import Refused
+from settlement.domain.events import Actor, Decision
+from settlement.domain.instruction import TO_PAY
 
 USUAL_FOLDER: Final = "settle-demo"
 PLAN: Final = Plan(funds=5, days=5, rows=300, seed=1, business=EVERYTHING)
@@ -75,17 +81,18 @@ class Demo:
                 market.correct(self._late)
 
     def evenings(self) -> Iterator[Evening]:
-        """All but the last are closed. That one is left for the reader."""
+        """The first two are closed, and the others left for the reader to close."""
         with Desk.open(self.store, MAKER, create=True) as desk:
             _store(desk, self.opening)
             for number, truth in enumerate(self.days):
                 files, rows = _store(desk, truth.folder)
                 lines = list(self._correct(desk)) if number == CORRECTED + 1 else []
+                _execute_instructions(replace(desk, actor=Actor(name=CHECKER)), truth.date)
                 for decision in truth.decisions:
-                    if decision.books:
+                    if decision.command[0] != "instruction":
                         self._quietly(*decision.command)
                 verdict, findings = _account(desk, truth)
-                if truth is not self.days[-1]:
+                if number <= CORRECTED:
                     reason = "The breaks are being followed up" if verdict != "agreed" else None
                     close_day(desk, truth.date, reason)
                     verdict += "; closed"
@@ -94,7 +101,7 @@ class Demo:
 
     def to_try(self) -> list[tuple[str, list[str]]]:
         """What each command shows, and its arguments."""
-        _, tuesday, *_, friday = self.days
+        _, tuesday, wednesday, _, friday = self.days
         on_friday, on_tuesday = f"--date {friday.date}", f"--date {tuesday.date}"
         in_store = {
             "What each fund owes or is owed": f"report obligations {on_friday}",
@@ -103,6 +110,7 @@ class Demo:
             "Each fund's NAV beside its manager's": f"nav {on_friday}",
             "Tuesday's breaks as they were sealed": f"report breaks {on_tuesday} --as-of close",
             "Tuesday rebuilt from the log, against its seal": f"replay {on_tuesday}",
+            "Close Wednesday": f"close --date {wednesday.date}",
             "Check the whole log": "verify",
         }
         workbook = ["--out", str(self.folder / "evening.xlsx"), "--store", self.store]
@@ -136,6 +144,20 @@ def _store(desk: Desk, folder: Path, request: Request | None = None) -> tuple[in
         if each.outcome == "refused":
             raise Refused(" ".join(each.notes))
     return len(outcomes), sum(each.rows or 0 for each in outcomes)
+
+
+def _execute_instructions(checker: Desk, day: date) -> None:
+    """The morning's, in one commit. One command for each would double the demo's time."""
+    at = datetime.combine(day, time(11, 30))
+
+    def decide(books: Books) -> list[Decision]:
+        waiting = (each for each in statuses(books.day(day, at.time())) if each.status in TO_PAY)
+        return [
+            handling(books, *each.instruction.key, at).execute(checker.actor, [Actor(name=MAKER)])
+            for each in waiting
+        ]
+
+    checker.decide(decide)
 
 
 def _account(desk: Desk, truth: Truth) -> tuple[str, list[str]]:

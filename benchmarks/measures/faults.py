@@ -11,8 +11,8 @@ from desk.generator.market import Market
 from desk.generator.plan import EXCHANGE, Plan
 from desk.generator.truth import Truth
 
-# A fund has these at most once a day, so they cannot take an equal part.
-SCARCE = ("registrar_late", "connect_unsettled")
+# A day has room for few of these, so they cannot take an equal part.
+SCARCE = ("corporate_action", "registrar_late", "connect_unsettled")
 
 
 def measure(bench: Bench) -> Iterator[Figure]:

@@ -43,8 +43,7 @@ def test_the_demo_tells_its_week_and_every_command_that_it_prints_works(demo, mo
     assert "generated" in said.splitlines()[0]
     evenings = [line for line in said.splitlines() if " files, " in line]
     verdicts = [line.partition(": ")[2] for line in evenings]
-    closed = ["agreed; closed", "breaks; closed"]
-    assert verdicts == [*closed, *closed, "breaks"]
+    assert verdicts == ["agreed; closed", "breaks; closed", "agreed", "breaks", "breaks"]
     for event in ("missed", "is restated", "cured", "collateral is sold", "Two digits are swapped"):
         assert event in said
 
