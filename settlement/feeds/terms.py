@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from settlement.domain.errors import BadFile
 from settlement.domain.fund import Fund, Terms, keys_of
+from settlement.domain.limits import check_agreement, check_limit
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.standing import InForce, Standing
 from settlement.domain.tables.standing import DESK, TERMS
@@ -22,6 +23,7 @@ from settlement.domain.terms.base import (
     block_types,
     sections,
 )
+from settlement.domain.terms.limits import Limit
 from settlement.domain.terms.rules import Rule
 from settlement.domain.terms_file import MERGED_KINDS, Entry, as_rows, entries_of, load_toml
 from settlement.feeds.plain.mapping_checks import LAYOUT_CHECKS
@@ -95,11 +97,13 @@ def _check_entry(entry: Entry, terms: InForce) -> None:
         _check_fund(terms.funds[entry.key], terms)
     elif entry.kind == "preset":
         preset = entry.key.rpartition("/")[0]
-        _check_sections(Fund({**terms.presets[preset], "code": "-", "terms": preset}), FundSection)
+        _check_fund(Fund({**terms.presets[preset], "code": "-", "terms": preset}), terms)
     elif entry.kind == "custodian":
         _check_sections(terms.custodian, CustodianSection)
     elif entry.kind in LAYOUT_CHECKS:
         LAYOUT_CHECKS[entry.kind](entry.body)
+    elif entry.kind == Limit.KIND:
+        check_limit(Limit.model_validate_json(entry.body), terms)
     elif entry.kind == Rule.KIND:
         _check_rule(Rule.model_validate_json(entry.body))
 
@@ -110,6 +114,7 @@ def _check_fund(fund: Fund, terms: InForce) -> None:
     if fund.identity.terms not in terms.presets:
         raise ValueError(_unknown(fund.identity.terms, "preset", sorted(terms.presets)))
     _check_sections(fund, FundSection)
+    check_agreement(fund, terms)
 
 
 def _check_sections(terms: Terms, family: type[Strict]) -> None:

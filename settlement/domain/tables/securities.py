@@ -23,6 +23,11 @@ BONDS: Final = (
     *CONVERTIBLES,
 )
 FUNDS: Final = ("fund", "lof", "etf", "closed_fund", "money_fund", "reit")
+BOARDS: Final = ("listed", "select", "demoted")
+FUND_KINDS: Final = (
+    *("equity", "hybrid", "bond", "money", "commodity"),
+    *("fund_of_funds", "structured", "other"),
+)
 
 SECURITIES: Final = Table(
     "securities",
@@ -45,6 +50,18 @@ SECURITIES: Final = Table(
         "coupons_per_year": pl.Int64,
         "fund_manager": pl.String,
         "fund_custodian": pl.String,
+        # The rest are for investment limits alone.
+        "originator": pl.String,
+        "float_shares": AMOUNT,
+        "board": pl.String,
+        "locked_until": pl.Date,
+        "illiquid": pl.Boolean,  # suspended, or in default
+        "rate_benchmark": pl.String,
+        "fund_kind": pl.String,
+        "index_fund": pl.Boolean,
+        "inception": pl.Date,
+        "fund_net_assets": AMOUNT,
+        "average_net_assets": AMOUNT,  # of the last eight quarter ends
     },
     identity=("source", "day", "security"),
     unique=True,

@@ -39,6 +39,20 @@ _TYPE: Final = cells.choice(
 _METHOD: Final = cells.choice(
     close="收盘价", valuation="第三方估值", nav="净值", income="万份收益", cost="成本"
 )
+_BOARD: Final = cells.choice(
+    listed="上市 主板 创业板 科创板", select="精选层 北交所", demoted="创新层 基础层 终止挂牌"
+)
+_BENCHMARK: Final = cells.choice(deposit="定存利率 定期存款利率", other="其他 shibor lpr dr007")
+_FUND_KIND: Final = cells.choice(
+    equity="股票型",
+    hybrid="混合型",
+    bond="债券型",
+    money="货币型",
+    commodity="商品 商品型",
+    fund_of_funds="基金中基金 fof",
+    structured="分级 分级基金",
+    other="其他",
+)
 _COUPONS: Final = cells.choice({"1": "年付", "2": "半年付", "4": "季付", "12": "月付"})
 _TIMES_A_YEAR: Final = Cell(pl.Int64, lambda text: int(_COUPONS.parse(text)))
 
@@ -64,12 +78,24 @@ declare(
             Column("coupons_per_year", _TIMES_A_YEAR, "年付息次数", optional=True),
             Column("fund_manager", cells.TEXT, "基金管理人", optional=True),
             Column("fund_custodian", cells.TEXT, "基金托管人", optional=True),
+            Column("originator", cells.TEXT, "原始权益人", optional=True),
+            Column("float_shares", cells.AMOUNT, "流通股本", optional=True),
+            Column("board", _BOARD, "板块", optional=True),
+            Column("locked_until", cells.DATE, "锁定截止日", optional=True),
+            Column("illiquid", cells.BOOLEAN, "流动性受限", optional=True),
+            Column("rate_benchmark", _BENCHMARK, "基准利率", optional=True),
+            Column("fund_kind", _FUND_KIND, "基金类型", optional=True),
+            Column("index_fund", cells.BOOLEAN, "指数基金", optional=True),
+            Column("inception", cells.DATE, "成立日", optional=True),
+            Column("fund_net_assets", cells.AMOUNT, "最近净资产", optional=True),
+            Column("average_net_assets", cells.AMOUNT, "两年平均净资产", optional=True),
             Column("from", cells.DATE, "生效日期", optional=True),
         ],
         source=pl.lit("securities"),
         day=pl.col("from").fill_null(ALWAYS),
         checks=[
             *not_negative("coupon_rate", "issue_size"),
+            *not_negative("float_shares", "fund_net_assets", "average_net_assets"),
             Check("coupon_rate", pl.col("coupon_rate") >= 100, "is not a yearly rate in percent"),
             Check(
                 "maturity",

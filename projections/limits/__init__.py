@@ -1,0 +1,1 @@
+"""Investment limits: what each fund holds, against the bounds of its agreement."""
