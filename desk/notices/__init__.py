@@ -8,7 +8,7 @@ from jinja2 import Environment, StrictUndefined
 from rich.cells import cell_len
 
 from projections.day import Day
-from projections.notices import defaults, funding
+from projections.notices import defaults, funding, limits
 from projections.notices.form import Notice
 
 NOTICES: Final[Mapping[str, Callable[[Day, str], Notice]]] = {
@@ -16,8 +16,9 @@ NOTICES: Final[Mapping[str, Callable[[Day, str], Notice]]] = {
     "default": defaults.default,
     "disposal": defaults.disposal,
     "reserve": funding.reserve,
+    "breach": limits.breach,
 }
-"""Each takes a day, and a fund's code or a default's id."""
+"""Each takes a day, and a fund's code or the id of a default or a breach."""
 
 
 def as_html(notice: Notice, position: int) -> str:

@@ -1,5 +1,6 @@
 """A breach from its first day to its last: its cause, its cure date, and what was done about it."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, Final
@@ -13,6 +14,7 @@ from projections.limits.matching import after
 from projections.limits.portfolios import as_they_stand
 from projections.projection import carried, kept
 from settlement.domain.decisions.breaches import Breach, BreachDecision
+from settlement.domain.errors import NotFound
 from settlement.domain.frames import empty, frame
 from settlement.domain.limit_filters import Span
 from settlement.domain.terms.limits import NO_ADDITIONS
@@ -37,15 +39,25 @@ def breaches(day: Day) -> list[Breach]:
     if day.is_trading:
         known = [each for each in known if each.ended] + _after_the_day(day, known)
     known.sort(key=lambda each: (each.fund, each.limit, each.subject or "", each.since))
-    latest = {each.key: place for place, each in enumerate(known)}
+    runs: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for place, each in enumerate(known):
+        runs[each.key].append(place)
     for made in (each.decision for each in day.decisions(BreachDecision)):
-        if (place := latest.get((made.fund, made.limit, made.subject))) is not None:
+        if places := runs[made.fund, made.limit, made.subject]:
+            place = next((n for n in places if known[n].since == made.since), places[-1])
             known[place] = known[place].after(made)
     return known
 
 
 def binding(day: Day) -> list[Breach]:
     return [each for each in breaches(day) if not each.binds_from]
+
+
+def breaches_named(day: Day, about: str) -> list[Breach]:
+    """The one with this id, or all of the fund with this code."""
+    if found := [each for each in binding(day) if about in (each.id, each.fund)]:
+        return found
+    raise NotFound(f"{about!r} names no breach on {day.date}. See `settle report breaches`.")
 
 
 def _after_the_day(day: Day, known: list[Breach]) -> list[Breach]:

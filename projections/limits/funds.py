@@ -26,10 +26,13 @@ _WINDOWS: Final = {"redeemed_1_day": 1, "redeemed_3_days": 3, "redeemed_5_days":
 _FUND: Final = pl.col("fund")
 
 
+def live(day: Day) -> list[str]:
+    return [c for c, fund in day.funds.items() if (fund.identity.ended or day.date) >= day.date]
+
+
 @derived
 def supervised(day: Day) -> pl.DataFrame:
     """`portfolio` numbers the rows. `gap` says why a fund's books may not be the whole truth."""
-    live = [c for c, fund in day.funds.items() if (fund.identity.ended or day.date) >= day.date]
     waiting = {file.fund for file in usual_files(day) if file.role == "clearing" and not file.came}
     futures = derivatives(day).filter(
         pl.col("type").is_in(TYPE_GROUPS["futures"]), pl.col("contracts") > 0
@@ -40,7 +43,7 @@ def supervised(day: Day) -> pl.DataFrame:
     rows = (
         in_force(day)
         .funds.lazy()
-        .filter(_FUND.is_in(live))
+        .filter(_FUND.is_in(live(day)))
         .join(fund_assets(day).lazy(), "fund", "left")
         .join(cash.lazy(), "fund", "left")
         .join(money_dealt(day).lazy(), "fund", "left")

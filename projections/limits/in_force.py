@@ -91,7 +91,7 @@ def _arranged(terms: InForce) -> Arranged:
 
 
 def _measure(limit: Limit) -> Measure:
-    per, figure = SIZES[limit.of] if limit.of in SIZES else (limit.per, limit.sum or "value")
+    per, figure = SIZES.get(str(limit.of), (limit.per, limit.sum or "value"))
     return Measure(
         limit.when, limit.counts, limit.where, limit.less, figure, per, limit.across, limit.of
     )
@@ -109,7 +109,7 @@ def _bounds(limit: Limit) -> dict[str, object]:
         "forbids": forbids,
         "bars_any": forbids and not limit.less and limit.sum in (None, "value"),
         # A quantity is no percentage of yuan, and nor is a fund's average maturity.
-        "uncountable": forbids and (limit.sum == "quantity" or limit.counts == "fund"),
+        "uncountable": forbids and (limit.sum == "quantity" or limit.counts == "maturity"),
         "pooled": limit.across == "manager",
     }
 

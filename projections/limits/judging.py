@@ -193,12 +193,14 @@ def _with_figures(rows: pl.LazyFrame) -> pl.LazyFrame:
     room = room.cast(pl.Decimal(38, 6)) * money.lit(Decimal("0.000001"), pl.Decimal(38, 6))
     # The ratio rose if the sum grew faster than its base.
     rise = _whole(pl.col("dealt")) * _whole(base) - _whole(amount) * _whole(pl.col("base_dealt"))
-    rise = pl.when(pl.col("base_dealt") == 0).then(_whole(pl.col("dealt"))).otherwise(rise)
+    rise = pl.coalesce(pl.when(pl.col("base_dealt") != 0).then(rise), _whole(pl.col("dealt")))
+    # In doubt, a limit with one bound still has one wrong way to deal.
+    over, under = pl.col("over") | _MIN.is_null(), pl.col("under") | _MAX.is_null()
     return rows.with_columns(
         value=pl.when(~pl.col("uncountable")).then(money.divided(amount * 100, base)),
         headroom=pl.when(~pl.col("uncountable")).then(money.divided(room * 100, base)),
         room=money.rounded(room),
-        worsened=((pl.col("over") & (rise > 0)) | (pl.col("under") & (rise < 0))).fill_null(False),
+        worsened=((over & (rise > 0)) | (under & (rise < 0))).fill_null(False),
     )
 
 

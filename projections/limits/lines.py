@@ -32,6 +32,8 @@ LINE: Final[Columns] = {
     **dict.fromkeys(["start", "maturity"], pl.Date),
     "withdrawable": pl.Boolean,
     **dict.fromkeys(["value", "quantity", "face", "premium", "turnover", "offered"], AMOUNT),
+    **dict.fromkeys(["average_maturity", "average_life"], pl.Int64),
+    "meets_tier": pl.Boolean,
     "dealt": AMOUNT,  # the part of the value that today's dealing added; negative if it took away
     "gone": pl.Boolean,  # sold or closed today, and here only for what was dealt
     **dict.fromkeys(["unknown", "unknown_zh"], pl.String),

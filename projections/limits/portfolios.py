@@ -1,7 +1,6 @@
 """The funds and their lines, as the limits see them."""
 
 from dataclasses import dataclass
-from typing import Final
 
 import polars as pl
 
@@ -10,9 +9,8 @@ from projections.limits.attributes import described
 from projections.limits.funds import supervised
 from projections.limits.lines import LINE, lines
 from projections.money_funds.maturity import maturities
-from settlement.domain.frames import stack
-
-_OF_MONEY_FUNDS: Final = ("average_maturity", "average_life", "meets_tier")
+from projections.securities import securities
+from settlement.domain.frames import empty, stack
 
 
 @dataclass(frozen=True)
@@ -24,44 +22,44 @@ class Portfolios:
 
 def as_they_stand(day: Day) -> Portfolios:
     funds = supervised(day)
-    own = stack([lines(day), _whole_funds(day)], LINE)
-    found = portfolios(day, funds, own.join(funds.select("fund", "portfolio"), "fund"))
-    measured = maturities(day).select(
-        "fund",
-        "average_maturity",
-        "average_life",
-        counts=pl.lit("fund"),
-        meets_tier=pl.when(pl.col("state") != "unknown").then(pl.col("state") == "within"),
-    )
-    return Portfolios(
-        funds,
-        found.lines.drop(_OF_MONEY_FUNDS).join(
-            measured, ["fund", "counts"], "left", maintain_order="left"
-        ),
-    )
+    own = stack([lines(day), _whole_funds(funds), _maturities(day)], LINE)
+    return portfolios(day, funds, own.join(funds.select("fund", "portfolio"), "fund"))
 
 
 def portfolios(day: Day, funds: pl.DataFrame, own: pl.DataFrame) -> Portfolios:
     """From `LINE` rows that have their `portfolio`."""
-    own = own.join(funds.select("portfolio", "profile", "scope"), "portfolio").sort("security")
-    unmeasured = dict.fromkeys(_OF_MONEY_FUNDS)
-    return Portfolios(funds, described(day, own).with_columns(**unmeasured))
+    own = own.join(funds.select("portfolio", "profile", "scope"), "portfolio")
+    return Portfolios(funds, described(day, own.sort("security", "type", "reference")))
 
 
-def _whole_funds(day: Day) -> pl.DataFrame:
-    """One line for the fund itself. The report `maturity` works out a money fund's measures."""
-    notes = maturities(day).select("fund", "note", "note_zh")
-    return (
-        supervised(day)
-        .join(notes, "fund", "left")
-        .select(
-            "fund",
-            security="fund",
-            counts=pl.lit("fund"),
-            type=pl.lit("fund_itself"),
-            value="total_assets",
-            dealt="assets_dealt",
-            unknown=pl.coalesce("unknown", "note"),
-            unknown_zh=pl.coalesce("unknown_zh", "note_zh"),
-        )
+def _whole_funds(funds: pl.DataFrame) -> pl.DataFrame:
+    return funds.select(
+        *("fund", "unknown", "unknown_zh"),
+        **dict.fromkeys(["counts", "type"], pl.lit("total_assets")),
+        security="fund",
+        value="total_assets",
+        dealt="assets_dealt",
+    )
+
+
+def _maturities(day: Day) -> pl.DataFrame:
+    """What the report `maturity` says. Buying anything longer than the average lengthens it."""
+    if (measured := maturities(day)).is_empty():
+        return empty(LINE)
+    listed = securities(day).select("security", listed="maturity")
+    longest = (
+        lines(day)
+        .filter(pl.col("dealt") > 0, pl.col("type").ne_missing("repo_borrowing"), counts="holdings")
+        .join(listed, "security", "left")
+        .group_by("fund")
+        .agg(days=(pl.coalesce("maturity", "listed").max() - day.date).dt.total_days())
+    )
+    return measured.join(longest, "fund", "left").with_columns(
+        **dict.fromkeys(["counts", "type"], pl.lit("maturity")),
+        security="fund",
+        value=0,
+        dealt=(pl.col("days") > pl.col("average_maturity")).cast(pl.Int64),
+        meets_tier=pl.when(pl.col("state") != "unknown").then(pl.col("state") == "within"),
+        unknown="note",
+        unknown_zh="note_zh",
     )

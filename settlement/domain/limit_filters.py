@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from settlement.domain.tables.limits import DERIVATIVE_TYPES, INSTITUTION_KINDS
 from settlement.domain.tables.securities import (
@@ -98,7 +98,7 @@ Filter = tuple[tuple[Condition, ...], ...]
 
 
 def read_filter(attributes: Attributes, given: object) -> Filter:
-    tables = given if isinstance(given, list) else [given]
+    tables: list[Any] = given if isinstance(given, list) else [given]
     if not all(isinstance(table, dict) for table in tables):
         raise ValueError('write a table such as { type = "stocks" }, or a list of them')
     return tuple(tuple(_conditions(attributes, table)) for table in tables)
@@ -160,7 +160,7 @@ def _condition(attribute: str, sort: str | tuple[str, ...], test: str, given: ob
 
 
 def _words(given: object) -> tuple[str, ...]:
-    words = given if isinstance(given, list) else [given]
+    words: list[Any] = given if isinstance(given, list) else [given]
     if not words or not all(isinstance(word, str) for word in words):
         raise ValueError(f"{given!r} is not a word in quotes, or a list of them")
     return tuple(words)

@@ -10,8 +10,10 @@ from desk.cli.call import Call
 @command()
 def notice(
     call: Call,
-    kind: Annotated[Literal["shortfall", "default", "disposal", "reserve"], Argument()],
-    about: Annotated[str, Argument(metavar="FUND", help="A fund's code, or a default's id.")],
+    kind: Annotated[Literal["shortfall", "default", "disposal", "reserve", "breach"], Argument()],
+    about: Annotated[
+        str, Argument(metavar="FUND", help="A fund's code, or a default's or breach's id.")
+    ],
     date: MaybeDate = None,
     at: AtOption = None,
     as_of: AsOfOption = None,

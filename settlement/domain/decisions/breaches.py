@@ -1,21 +1,23 @@
 """What the custodian does about a breach of a limit: it notifies, hears back, and reports."""
 
 import hashlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
 
 from settlement.domain.errors import Conflict, Refused
-from settlement.domain.events import Decision
+from settlement.domain.events import Decision, Recorded
 
 
 class BreachDecision(Decision):
-    """It names no first day, so it stands when a correction moves that day."""
+    """It still stands when a correction moves the breach's first day."""
 
     fund: str
     limit: str
     subject: str | None
+    since: date
     reference: str | None = None
     """The letter's own number."""
 
@@ -84,6 +86,13 @@ class Breach:
             return "cured"
         return "overdue" if self.due and today > self.due else "open"
 
+    def reportable(self, today: date) -> date | None:
+        """The day from which the regulator must be told: at once for a trade, else when overdue."""
+        if self.cause == "active":
+            return self.overdue_after
+        is_late = self.due and (self.ended > self.due if self.ended else today >= self.due)
+        return self.due if is_late else None
+
     def notify(self, day: date, correct_by: date | None, reference: str | None) -> BreachNotified:
         if self.notified:
             raise Conflict(f"The manager was notified of {self.id} on {self.notified}.")
@@ -118,4 +127,12 @@ class Breach:
 
     def _about(self, day: date, reference: str | None) -> dict[str, Any]:
         about = {"fund": self.fund, "limit": self.limit, "subject": self.subject}
-        return {**about, "day": day, "reference": reference}
+        return {**about, "since": self.since, "day": day, "reference": reference}
+
+
+def check_in_order(new: Iterable[BreachDecision], made: Sequence[Recorded[BreachDecision]]) -> None:
+    """A step dated before a recorded one would be decided without knowing of it."""
+    last = {(each.decision.aggregate, each.decision.since): each.decision.day for each in made}
+    for each in new:
+        if (later := last.get((each.aggregate, each.since), each.day)) > each.day:
+            raise Conflict(f"A step of that breach is recorded for {later}. Give no earlier day.")

@@ -71,7 +71,9 @@ class Limit(Block):
     off: bool = False
 
     when: Annotated[Filter, PlainValidator(partial(read_filter, OF_FUNDS))] = ((),)
-    counts: Literal["holdings", "trades", "bids", "collateral", "fund"] = "holdings"
+    counts: Literal["holdings", "trades", "bids", "collateral", "total_assets", "maturity"] = (
+        "holdings"
+    )
     where: Lines = ()
     less: Lines = ()
     sum: Literal["value", "quantity", "face", "premium", "turnover"] | None = None

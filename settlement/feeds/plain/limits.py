@@ -1,4 +1,4 @@
-"""Futures and options, institutions, lists, bids for new shares, and a reverse repo's collateral."""
+"""Futures and options, institutions, lists, bids for new shares, and repos' collateral."""
 
 from typing import Final
 
