@@ -25,8 +25,9 @@ TONES: Final[Mapping[str, Style]] = {
     "agreed": _GOOD,
     **dict.fromkeys(["timing", "accepted", "proposed"], _WATCH),
     **dict.fromkeys(["breaks", "incomplete", "open", "reopened"], _BAD),
+    **dict.fromkeys(["error", "report", "announce", "breach"], _BAD),
 }
-_COLOURED: Final = ("status", "state", "trades", "securities", "cash")
+_COLOURED: Final = ("status", "state", "verdict", "trades", "securities", "cash")
 
 
 class Page:
@@ -88,7 +89,7 @@ class Page:
             self.widen(x, max(cell_len(name) + 4, min(WIDEST, longest + 3)))
             side: Style = {"align": "right" if column.dtype.is_numeric() else "left", "indent": 1}
             self.sheet.write_string(self.row, x, name, self.style(_HEADING, side))
-            shape = {**_RULED, **side, "num_format": number_format(column.dtype)}
+            shape = {**_RULED, **side, "num_format": _number_format(column)}
             self._column(x, column, {**shape, "text_wrap": longest + 3 > WIDEST}, styles)
         self._make_room(rows)
         self.row += rows.height + 1
@@ -117,6 +118,11 @@ class Page:
             if value is None:
                 self.sheet.write_blank(self.row + 1 + n, x, None, style)
             write_cell(self.sheet, self.row + 1 + n, x, value, style)
+
+
+def _number_format(column: pl.Series) -> str:
+    """A unit NAV is read to its fourth decimal, zero or not."""
+    return "0.0000" if column.name.endswith("unit_nav") else number_format(column.dtype)
 
 
 def _english(key: str) -> str:

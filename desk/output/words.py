@@ -92,6 +92,15 @@ _CHINESE: Final = {
     "tolerance": "容差内",
     "by_hand": "手工",
     "adjustment": "调整",
+    # On the workbook's other sheets
+    "error": "估值错误",
+    "report": "应报告",
+    "announce": "应公告",
+    "within": "合规",
+    "breach": "超标",
+    "unknown": "未知",
+    "custodian": "托管人",
+    "registrar": "登记机构",
     # Findings
     "unknown_code": "未知业务代码",
     "does_not_add_up": "金额勾稽不符",
@@ -107,7 +116,7 @@ LABELS: Final = {
 
 _WORDED: Final = (
     *("status", "state", "area", "cause", "diagnosis", "odd_one", "to", "step", "rule", "party"),
-    *("trades", "securities", "cash", "finding"),
+    *("trades", "securities", "cash", "finding", "verdict", "who"),
 )
 
 
