@@ -16,7 +16,8 @@ def test_the_verdict_comes_first_and_each_cause_once(tuesday):
     cause = next(n for n, line in enumerate(lines) if "600036.SH buy" in line)
     assert "└ 600036.SH" in lines[cause + 1]
     assert "The manager has not booked this trade" in lines[cause + 2]
-    assert lines[-1].startswith("Funding: ")
+    assert lines[-2].startswith("Funding: ")
+    assert lines[-1].startswith("As of log position")
 
 
 def test_the_workbook(tuesday):
