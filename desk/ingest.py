@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -15,12 +16,12 @@ from desk.files import Found
 from desk.second_person import NeedsSecondPerson
 from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import BadFile, Conflict, Refused, UnknownFile
-from settlement.domain.facts import Facts
+from settlement.domain.facts import Facts, Table
 from settlement.domain.frames import frame
 from settlement.domain.standing import Standing
 from settlement.domain.tables.standing import CALENDAR, TERMS
-from settlement.feeds.registry import Incoming, Reading, recognise
-from settlement.store.store import prepare_original
+from settlement.feeds.registry import Feed, Incoming, Reading, recognise
+from settlement.store.originals import Original, prepare_original
 
 Mode = Literal["new", "replace", "add"]
 
@@ -33,6 +34,9 @@ LABELS = {
     "file": "文件",
     "notes": "说明",
 }
+
+ALONE_IN_MEMORY = 400 << 20
+"""A larger file is stored before the next is read."""
 
 log = structlog.get_logger()
 
@@ -71,21 +75,41 @@ def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
     return sorted(found, key=lambda f: not (isinstance(f, Found) and f.path.endswith(".toml")))
 
 
+@dataclass(frozen=True)
+class _Read:
+    file: Incoming
+    feed: Feed
+    reading: Reading
+    original: Future[Original]
+
+    def has(self, *tables: Table) -> bool:
+        return any(part.table in tables for part in self.reading.parts)
+
+
 def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> Iterator[Outcome]:
+    """An outcome for each file, in order. Each is stored while the next is being read."""
     desk.store.ship(desk.actor)
     standing = Standing.of(desk.store.facts())
-    for each in found:
-        if isinstance(each, BadFile):
-            outcome = Outcome(each.file, "refused", notes=[str(each)])
-        else:
-            outcome = _ingest_one(desk, each, request, standing)
-        if outcome.position and outcome.feed in ("terms", "calendar"):
-            standing = Standing.of(desk.store.facts())
-        log.info(outcome.outcome, file=outcome.file, rows=outcome.rows, position=outcome.position)
-        yield outcome
+    storing: Future[Outcome] | None = None
+    with ThreadPoolExecutor(1, "storing") as writer:
+        for each in found:
+            read = _read(each, request, standing)
+            if storing:
+                yield storing.result()
+            storing = writer.submit(_store, desk, read, request)
+            if isinstance(read, _Read) and read.has(TERMS, CALENDAR):
+                wait([storing])
+                standing = Standing.of(desk.store.facts())
+            elif isinstance(each, Found) and each.size > ALONE_IN_MEMORY:
+                wait([storing])
+            del read  # or it would be held while the next is read
+        if storing:
+            yield storing.result()
 
 
-def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) -> Outcome:
+def _read(found: Found | BadFile, request: Request, standing: Standing) -> _Read | Outcome:
+    if isinstance(found, BadFile):
+        return Outcome(found.file, "refused", notes=[str(found)])
     try:
         file = Incoming(found.path, found.read(), request.fund, request.day, standing)
         with blaming(file):
@@ -93,38 +117,50 @@ def _ingest_one(desk: Desk, found: Found, request: Request, standing: Standing) 
             original = prepare_original(file.content)  # on another core, while this one reads
             reading = feed.read(file)
         check_addressed(file, reading)
+    except BadFile as error:
+        if isinstance(error, UnknownFile) and not found.named:
+            return Outcome(found.path, "skipped", notes=["not a kind of file that settle reads"])
+        return Outcome(found.path, "refused", notes=[str(error)])
+    return _Read(file, feed, reading, original)
 
-        def still_valid(facts: Facts) -> None:
-            """Somebody else's terms may have been stored since these were checked."""
-            if any(part.table is TERMS for part in reading.parts):
-                feed.read(Incoming(file.path, file.content, standing=Standing.of(facts)))
-            if any(part.table in (TERMS, CALENDAR) for part in reading.parts):
-                desk.check_second_person(facts, "changing the terms")
-            if request.mode != "new":
-                desk.check_second_person(facts, "changing a stored file")
 
+def _store(desk: Desk, read: _Read | Outcome, request: Request) -> Outcome:
+    outcome = read if isinstance(read, Outcome) else _deliver(desk, read, request)
+    log.info(outcome.outcome, file=outcome.file, rows=outcome.rows, position=outcome.position)
+    return outcome
+
+
+def _deliver(desk: Desk, read: _Read, request: Request) -> Outcome:
+    file, feed = read.file, read.feed
+
+    def still_valid(facts: Facts) -> None:
+        """Somebody else's terms may have been stored since these were checked."""
+        if read.has(TERMS):
+            feed.read(Incoming(file.path, file.content, standing=Standing.of(facts)))
+        if read.has(TERMS, CALENDAR):
+            desk.check_second_person(facts, "changing the terms")
+        if request.mode != "new":
+            desk.check_second_person(facts, "changing a stored file")
+
+    try:
         receipt = desk.store.deliver(
             file,
             feed,
-            reading,
+            read.reading,
             actor=desk.actor,
             mode=request.mode,
             reason=request.reason,
             check=still_valid,
-            original=original,
+            original=read.original,
         )
-    except UnknownFile as error:
-        if not found.named:
-            return Outcome(found.path, "skipped", notes=["not a kind of file that settle reads"])
-        return Outcome(found.path, "refused", notes=[str(error)])
     except NeedsSecondPerson as error:
-        note = f"{found.path}: {error}"
-        return Outcome(found.path, "refused", notes=[note], needs_second_person=True)
+        note = f"{file.path}: {error}"
+        return Outcome(file.path, "refused", notes=[note], needs_second_person=True)
     except (BadFile, Conflict) as error:
-        return Outcome(found.path, "refused", notes=[str(error)])
-    stored = (feed.name, receipt.rows, receipt.days, receipt.position, reading.notes)
+        return Outcome(file.path, "refused", notes=[str(error)])
+    stored = (feed.name, receipt.rows, receipt.days, receipt.position, read.reading.notes)
     return Outcome(
-        found.path, receipt.outcome, *stored, remark=receipt.note, warnings=receipt.warnings
+        file.path, receipt.outcome, *stored, remark=receipt.note, warnings=receipt.warnings
     )
 
 
