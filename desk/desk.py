@@ -9,6 +9,7 @@ from desk.checkpoints import CheckpointFolder
 from desk.engine import engine_version
 from desk.settings import Settings
 from projections.books import Books, Checkpoints, Progress
+from settlement.domain.errors import Refused
 from settlement.domain.events import Actor, Decision
 from settlement.domain.facts import Facts
 from settlement.domain.standing import Standing
@@ -37,9 +38,12 @@ class Desk:
     ) -> Self:
         settings = Settings()
         address = location or settings.store
+        name = (user or settings.user).strip()
+        if not name:
+            raise Refused("The user's name is blank. The log keeps who acted: give --user.")
         store = Store.open(address, create=create)
         checkpoints = CheckpointFolder(settings.cache, store.id, engine_version())
-        return cls(store, Actor(name=user or settings.user), checkpoints, progress, address)
+        return cls(store, Actor(name=name), checkpoints, progress, address)
 
     def __enter__(self) -> Self:
         return self

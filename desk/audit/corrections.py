@@ -7,8 +7,10 @@ from itertools import pairwise
 from desk.desk import Desk
 from desk.ingest import check_addressed
 from settlement.domain.decisions.seals import Seals
+from settlement.domain.errors import Refused
 from settlement.domain.facts import tables
 from settlement.domain.standing import Standing
+from settlement.domain.tables.standing import SHIPPED
 from settlement.feeds.registry import Incoming, recognise
 from settlement.store.store import Receipt, Withdrawal
 
@@ -25,12 +27,15 @@ def withdraw(
         check=lambda facts: desk.check_second_person(facts, "a withdrawal"),
     )
 
+
 LONGEST_GAP = timedelta(days=180)
 
 
 def reread(desk: Desk, position: int, reason: str | None) -> Receipt:
     """Read a stored file again from its original bytes, with today's readers and mappings."""
     stored = desk.store.delivery(position)
+    if stored.feed == SHIPPED:
+        raise Refused(f"Position {position} holds the shipped terms, which no reader reads.")
     standing = Standing.of(desk.store.facts())
     file = Incoming(stored.path, desk.store.original(position), stored.fund, stored.day, standing)
     feed = recognise(file)
@@ -61,9 +66,11 @@ def closed_day_warnings(desk: Desk, days: Iterable[date]) -> list[str]:
 def gap_warnings(desk: Desk, days: Collection[date]) -> list[str]:
     """A mistyped year would start the books then, and every day since would be worked through."""
     facts = desk.store.facts()
-    first = facts.first_day() or date.max
-    dated = (facts.outline.days.get(name, ()) for name, t in tables().items() if t.starts_books)
-    stored = sorted({day for each in dated for day in each if day >= first})
+    dated = [table for table in tables().values() if table.starts_books]
+    stored = sorted({day for table in dated for day in facts.outline.days.get(table.name, ())})
+    if all(late - early <= LONGEST_GAP for early, late in pairwise(stored)):
+        return []
+    stored = [day for day in stored if any(facts.in_force(table, day, day) for table in dated)]
     return [
         f"Nothing is stored between {early} and {late}. If either is a mistake, "
         "`settle files --date D` finds its file, and `settle withdraw` takes that back."

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from settlement.domain.clock import ALWAYS
+from settlement.domain.errors import Conflict
+from settlement.domain.tables.books import MANAGER_BALANCES, OPENING
 from settlement.domain.tables.csdc import CLEARING, SUMMARY
 from settlement.store import history
 from settlement.store.catalogue import DELIVERY, select_entries
 from settlement.store.delivery import Plan, name_files, rows_in_words
 from settlement.store.events import Mode
 from settlement.store.offers import Offer
-from settlement.store.overlap import among
+from settlement.store.overlap import among, overlap_of
 from settlement.store.view import View, by_span
 
 
@@ -32,10 +34,32 @@ def renamed_copy(view: View, sha256: str, offers: Sequence[Offer]) -> str | None
     return None
 
 
+def check_addition(view: View, path: str, offers: Sequence[Offer]) -> None:
+    """An addition may bring further accounts, but no second balance of one, or second opening."""
+    for offer in offers:
+        table = offer.table
+        if table not in (OPENING, MANAGER_BALANCES) or not (overlap := overlap_of(view, offer)):
+            continue
+        days = [day for _, day in offer.spans]
+        held = view.rows(table) if table is OPENING else view.rows(table, min(days), max(days))
+        sides = (among(table, rows, overlap.different) for rows in (held, offer.rows))
+        both = pl.concat(rows.select("source", "day", "account") for rows in sides)
+        wrong = pl.struct(pl.all()).is_duplicated() | (
+            pl.col("day").n_unique().over(table.identity) > 1
+        )
+        for fund, day, account in both.filter(wrong).head(1).rows():
+            raise Conflict(
+                f"{path} cannot be added: {fund} has a balance of {account} on {day} already. "
+                "--add takes only further accounts of that day. To correct them, use --replace."
+            )
+
+
 def cautions(view: View, offers: Sequence[Offer], plan: Plan, mode: Mode) -> Iterator[str]:
     """`view` is the log without the file."""
     for offer in offers:
         yield from _empty_beside_filled(view, offer)
+        if mode == "add":
+            yield from _counted_twice(view, offer)
         if mode == "replace" and not offer.table.standing:
             yield from _left_in_force(view, offer, plan.overlapped)
     if mode == "replace" and not plan.overlapped:
@@ -69,6 +93,18 @@ def _empty_beside_filled(view: View, offer: Offer) -> Iterator[str]:
                 "file names no participant, so both stand. If they are one participant's, "
                 "withdraw the wrong one."
             )
+
+
+def _counted_twice(view: View, offer: Offer) -> Iterator[str]:
+    """A sender's second list often repeats the first, with the late rows at its end."""
+    if (overlap := overlap_of(view, offer)) is None:
+        return
+    added = among(offer.table, offer.rows, overlap.different).height
+    if twice := added - overlap.only_offered.height:
+        yield (
+            f"It repeats {rows_in_words(twice)} already stored, and each now counts twice. "
+            "If it is the whole list again, withdraw it and ingest it with --replace."
+        )
 
 
 def _left_in_force(view: View, offer: Offer, earlier: set[int]) -> Iterator[str]:

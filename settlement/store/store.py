@@ -12,7 +12,7 @@ from settlement.domain.terms_file import as_rows, shipped_entries, shipped_text
 from settlement.feeds.registry import Feed, Incoming, Part, Reading
 from settlement.store import history
 from settlement.store.archive import Archive
-from settlement.store.cautions import cautions, renamed_copy
+from settlement.store.cautions import cautions, check_addition, renamed_copy
 from settlement.store.corrections import Withdrawal, decide_withdrawal, plan_reread
 from settlement.store.delivery import (
     Receipt,
@@ -98,6 +98,8 @@ class Store(Archive):
                 return unchanged(offers, _twin_note(view, twin))
             if not twin and (copy := renamed_copy(view, content.sha256, offers)):
                 return replace(unchanged(offers, None), warnings=(copy,))
+            if mode == "add":
+                check_addition(view, file.path, offers)
             plan = plan_for(view, file.path, offers, mode)
             if twin and outcome_of(plan.sections) == "unchanged":
                 return unchanged(offers, f"the same file as {name_files(view, {twin})}")

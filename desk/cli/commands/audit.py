@@ -102,7 +102,9 @@ def log(
     with call.desk() as desk:
         position = position_of(desk.store, as_of, until)
         rows = logged(desk.store, Filter(since, until, actor, topic, text), position, most)
-    call.show(rows.drop("digest", "signed_in") if call.for_people else rows, LABELS, "log")
+    if call.for_people:  # one long line must not push every reason off the screen
+        rows = rows.drop("digest", "signed_in", "what").with_columns(rows["what"])
+    call.show(rows, LABELS, "log")
 
 
 @command(rows=True)

@@ -70,7 +70,8 @@ def _tell(call: Call, outcomes: Sequence["Outcome"]) -> int:
 
     counts = Counter(each.outcome for each in outcomes)
     tally = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.most_common())
-    call.say(f"Files: {tally}.", "red" if counts["refused"] else "green")
+    took_none = counts["skipped"] == len(outcomes)
+    call.say(f"Files: {tally}.", "red" if counts["refused"] else "yellow" if took_none else "green")
     rows = as_rows(outcomes)
     call.show(rows.drop("notes") if call.for_people else rows, LABELS, "ingest")
     for each in outcomes:

@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from desk.cli.app import FundOption, MaybeDate, command
 from desk.cli.call import REFUSED, Call
-from settlement.domain.errors import NotFound
+from settlement.domain.errors import NotFound, Refused
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,7 +32,9 @@ def inspect(
     request = Request(fund, parse_date(date) if date else None)
     status = 0
     understood: list[pl.DataFrame] = []
-    for each in inspection.inspect(terms_first(find_files(paths)), request, stored_standing(call)):
+    if not (found := terms_first(find_files(paths))):
+        raise Refused(f"There are no files in {', '.join(map(str, paths))}.")
+    for each in inspection.inspect(found, request, stored_standing(call)):
         if each.refused:
             status = REFUSED
             call.complain(" ".join(each.notes))
