@@ -7,12 +7,15 @@ from typing import Any, Final
 import polars as pl
 
 from projections.day import Day
+from projections.instructions.payables import own_account
 from projections.instructions.status import Judged, statuses
 from projections.instructions.warnings import Caution, warns_of_instruction
+from projections.ledger.accounts import COMMISSION, REGISTRAR
 from projections.limits.funds import supervised
 from projections.limits.judging import WATCHED, judged
 from projections.limits.lines import LINE, lines
 from projections.limits.portfolios import Portfolios, portfolios
+from projections.nav.totals import FEES_PAYABLE
 from projections.projection import derived
 from projections.valuation.pricing import unit_values
 from settlement.domain import money
@@ -40,11 +43,7 @@ def _limits(day: Day, one: Judged) -> Iterator[Caution]:
 @derived
 def _breached(day: Day) -> Mapping[tuple[str, str], list[dict[str, Any]]]:
     """Each instruction is tried alone, on a copy of its fund in which it is the only dealing."""
-    waiting = [
-        each
-        for each in statuses(day)
-        if each.status in (*TO_PAY, "held") and each.instruction.fund in day.standing.opened
-    ]
+    waiting = [each for each in statuses(day) if _is_a_choice(day, each)]
     if not waiting:
         return {}
     rows = judged(day, _after_each(day, waiting), empty(WATCHED))
@@ -53,6 +52,14 @@ def _breached(day: Day) -> Mapping[tuple[str, str], list[dict[str, Any]]]:
     for row in rows.sort("limit", "subject").iter_rows(named=True):
         found[waiting[row["portfolio"]].instruction.key].append(row)
     return found
+
+
+def _is_a_choice(day: Day, one: Judged) -> bool:
+    """Fees and redemptions have to be paid, whatever they do to a ratio."""
+    sent = one.instruction
+    kinds = (sent.kind, one.tie and one.tie.payable.kind, (own_account(sent) or "").split(":")[0])
+    is_owed = any(kind in (REGISTRAR, COMMISSION, FEES_PAYABLE) for kind in kinds)
+    return one.status in (*TO_PAY, "held") and sent.fund in day.standing.opened and not is_owed
 
 
 def _after_each(day: Day, waiting: list[Judged]) -> Portfolios:

@@ -70,7 +70,8 @@ def _pooled(
     """Across a manager, a fund's group has the sum of all its funds, but its own dealing."""
     across = [n for n, each in enumerate(in_force(day).measures) if each.across == "manager"]
     is_pooled = pl.col("measure").is_in(across)
-    groups = groups.with_columns(doubted=pl.col("doubted") | pl.col("astray").any().over(KEY))
+    if groups["astray"].any():
+        groups = groups.with_columns(doubted=pl.col("doubted") | pl.col("astray").any().over(KEY))
     if (pooled := groups.filter(is_pooled)).is_empty():
         return groups
     pools = funds.select(
