@@ -36,7 +36,7 @@ _HOLDINGS: Final = {files["holdings"] for files in CSDC_FILES.values()}
 def senders(day: Day) -> pl.DataFrame:
     """For each account and main kind of file, the participant whose file last had its rows."""
     listed = [
-        rows.select("source", "market", "account").unique()
+        rows.lazy().select("source", "market", "account").unique().collect()
         for rows in (day.rows(CLEARING), day.rows(HOLDINGS))
         if not rows.is_empty()
     ]

@@ -5,9 +5,9 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.gross import STANDING, gross_items
-from projections.clearing.rows import clearing_rows, guaranteed_rows
+from projections.clearing.rows import guaranteed_rows
 from projections.day import Day
-from projections.projection import kept
+from projections.projection import derived, kept
 from settlement.domain import money
 from settlement.domain.errors import OutOfBalance
 from settlement.domain.frames import Columns, empty, stack
@@ -42,11 +42,14 @@ def nets(day: Day) -> pl.DataFrame:
         return empty(OBLIGATION)
     key = ["fund", "market", "settle_date", "currency"]
     by_fund = (
-        rows.group_by(key)
-        .agg(amount=pl.col("net").sum(), moves_money=(pl.col("net") != 0).any())
+        rows.lazy()
+        .with_columns(moves_money=pl.col("net") != 0)
+        .group_by(key)
+        .agg(amount=pl.col("net").sum(), moves_money=pl.col("moves_money").any())
         .filter("moves_money")
         .with_columns(mode=pl.lit("net"))
         .sort(key)
+        .collect()
     )
     _check_against_custodian(day, by_fund)
     return stack([by_fund], OBLIGATION)
@@ -79,25 +82,28 @@ def summary_check(day: Day) -> pl.DataFrame:
         [theirs, markets.to_frame().with_columns(stage=pl.lit("cleared"))], SUMMARY_CHECK
     )
     ours = (
-        clearing_rows(day)
-        .select(*key, "net", "settled")
+        _custodians_totals(day)
         .filter((pl.col("stage") != "result") | pl.col("settled").fill_null(True))
         .group_by(key)
-        .agg(rows=pl.col("net").sum())
+        .agg(rows=pl.col("amount").sum())
         .join(listed, on=["market", "stage"], how="semi")
     )
     both = ours.join(theirs, on=key, how="full", coalesce=True, nulls_equal=True)
     return both.with_columns(pl.col("rows", "summary").fill_null(money.lit(0))).sort(key)
 
 
+@derived
+def _custodians_totals(day: Day) -> pl.DataFrame:
+    """From the files' own rows, before any is given to a fund."""
+    key = ["market", "stage", "settled", "settle_date", "currency"]
+    totals = day.rows(CLEARING).lazy().group_by(key).agg(amount=pl.col("net").sum()).collect()
+    return totals.with_columns(pl.col("currency").fill_null(money.YUAN))
+
+
 def _check_against_custodian(day: Day, by_fund: pl.DataFrame) -> None:
     """The funds' nets, with the unassigned rows, are the custodian's net as the files give it."""
     key = ["market", "currency"]
-    files = (
-        day.rows(CLEARING)
-        .select("market", "stage", pl.col("currency").fill_null(money.YUAN), amount=-pl.col("net"))
-        .filter(stage="cleared")
-    )
+    files = _custodians_totals(day).filter(stage="cleared").with_columns(-pl.col("amount"))
     sides = [rows.group_by(key).agg(pl.col("amount").sum()) for rows in (files, by_fund)]
     rest = pl.concat(sides).group_by(key).agg(pl.col("amount").sum())
     for market, currency, amount in rest.filter(pl.col("amount") != 0).rows():

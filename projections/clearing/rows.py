@@ -28,11 +28,14 @@ def clearing_rows(day: Day) -> pl.DataFrame:
     if rows["settle_date"].has_nulls():
         usual = pl.when(mode="net").then(day.trading.shift(day.date, 1)).otherwise(day.date)
         rows = rows.with_columns(pl.col("settle_date").fill_null(usual))
-    return with_business(day, with_fund(day, rows)).with_columns(
-        pl.col("currency").fill_null(money.YUAN),
-        quantity=pl.when(pl.col("business").is_in(_NO_CHANGE_IN_HOLDING))
-        .then(money.lit(0))
-        .otherwise("quantity"),
+    if rows["currency"].has_nulls():
+        rows = rows.with_columns(pl.col("currency").fill_null(money.YUAN))
+    rows = with_business(day, with_fund(day, rows))
+    moves_nothing = pl.col("business").is_in(_NO_CHANGE_IN_HOLDING) & (pl.col("quantity") != 0)
+    if not rows.select(moves_nothing.any()).item():
+        return rows
+    return rows.with_columns(
+        quantity=pl.when(moves_nothing).then(money.lit(0)).otherwise("quantity")
     )
 
 

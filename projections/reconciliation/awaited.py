@@ -17,7 +17,7 @@ from projections.reconciliation.balances import stated
 from projections.reconciliation.bank.sides import statements
 from projections.reconciliation.open_breaks import open_breaks
 from projections.reconciliation.sources import LISTED, sources
-from projections.reconciliation.trades.sides import book_trades
+from projections.reconciliation.trades.doubtful import doubtful
 from settlement.domain.tables.books import DEPOSITORY_BALANCES
 from settlement.domain.tables.market import PRICES
 from settlement.domain.terms.reconciliation import Arrival, Schedule
@@ -75,7 +75,7 @@ def _quiet_funds(day: Day, absent: list[Expected]) -> set[str]:
     funds = {file.fund for file in absent if file.role == "manager_trades"}
     funds &= came.manager_balances & came.opened
     if funds:
-        funds -= set(book_trades(day)["fund"].unique())
+        funds -= doubtful(day).traded
         funds -= {
             each.fund
             for each in open_breaks(day).balances

@@ -16,7 +16,7 @@ from projections.reconciliation.reports import evening_of, whole_day_only
 from projections.reconciliation.trades.comparison import take_apart
 from projections.reconciliation.trades.differences import trade_matching
 from projections.reconciliation.trades.screen import doubtful_groups, grouped
-from projections.reconciliation.trades.sides import comparable
+from projections.reconciliation.trades.sides import book_trades, comparable
 from projections.reconciliation.trades.sieve import Pass, Sieve
 from projections.reconciliation.trades.trade import Trade
 from projections.report import report
@@ -61,7 +61,7 @@ def matches(day: Day) -> pl.DataFrame:
 
 def _sifted(day: Day) -> Iterator[pl.DataFrame]:
     """The evening only needs to know that a group agrees. Here the sieve says how."""
-    ours, theirs = map(grouped, take_apart(day, *comparable(day))[:2])
+    ours, theirs = map(grouped, take_apart(day, *comparable(day, book_trades(day)))[:2])
     doubtful = pl.col("group").is_in(doubtful_groups(ours, theirs).implode())
     for agrees, wanted in ((True, ~doubtful), (False, doubtful)):
         own, their = ours.filter(wanted), theirs.filter(wanted)

@@ -3,7 +3,7 @@
 import io
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
@@ -90,24 +90,18 @@ class Batches:
         return stack(parts, {name: schema[name] for name in names})
 
     def _read(self, places: Sequence[Place], columns: Columns) -> dict[Place, pl.DataFrame]:
-        """In one scan, which for a thousand small files is five times as quick as one each."""
         if not places:
             return {}
         events = self._log.read(RowsStored, [(delivery_stream(at), n) for at, n in places])
-        counts = [event.rows for event in events]
-        stored = {name: dtype for name, dtype in columns.items() if name != "position"}
+        positions = [at for at, _ in places]
         try:
-            rows = pl.scan_parquet(
-                [event.parquet for event in events],
-                schema=stored,
-                missing_columns="insert",
-                extra_columns="ignore",
-            ).collect()
-            if "position" in columns:
-                positions = pl.select(_positions([at for at, _ in places], counts)).to_series()
-                rows = beside(rows, positions)
+            if any(event.rows == BATCH_ROWS for event in events):
+                return dict(zip(places, _one_by_one(events, positions, columns), strict=True))
+            # In one scan, which for a thousand small files is five times as quick as one each.
+            rows = _decoded(events, positions, columns)
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-            raise Damaged(f"rows stored from position {places[0][0]} cannot be read") from error
+            raise Damaged(f"rows stored from position {positions[0]} cannot be read") from error
+        counts = [event.rows for event in events]
         starts = accumulate(counts, initial=0)
         return {p: rows.slice(at, n) for p, at, n in zip(places, starts, counts, strict=False)}
 
@@ -119,6 +113,38 @@ class Batches:
             while self._size > KEPT_BYTES:
                 self._size -= _weight(self._kept.popitem(last=False)[1])
         return rows
+
+
+def _decoded(events: Sequence[RowsStored], positions: list[int], columns: Columns) -> pl.DataFrame:
+    rows = pl.scan_parquet(
+        [event.parquet for event in events],
+        schema={name: dtype for name, dtype in columns.items() if name != "position"},
+        missing_columns="insert",
+        extra_columns="ignore",
+    ).collect()
+    if "position" not in columns:
+        return rows
+    return beside(rows, pl.select(_positions(positions, [e.rows for e in events])).to_series())
+
+
+def _one_by_one(
+    events: Sequence[RowsStored], positions: list[int], columns: Columns
+) -> Iterator[pl.DataFrame]:
+    """Half of a clearing file's columns have one value throughout. Batches share those."""
+    shared: dict[tuple[pl.DataType, object], pl.Series] = {}
+
+    def lean(column: pl.Series) -> pl.Series:
+        first = column[0]
+        if first != column[-1] or not column.eq_missing(column.head(1)).all():
+            return column
+        if len(shared.get((column.dtype, first), ())) < len(column):
+            shared[column.dtype, first] = column
+        return shared[column.dtype, first].head(len(column)).alias(column.name)
+
+    for event, position in zip(events, positions, strict=True):
+        yield pl.DataFrame(
+            [lean(each) for each in _decoded([event], [position], columns).rechunk()]
+        )
 
 
 def _weight(rows: pl.DataFrame) -> int:

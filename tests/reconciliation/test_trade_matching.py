@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from projections.reconciliation.trades import comparison
+from projections.reconciliation.trades.screen import screened
 from projections.reconciliation.trades.sides import OURS, THEIRS
 from settlement.domain.frames import frame
 from settlement.domain.terms.reconciliation import Matching
@@ -32,7 +33,7 @@ def differences(ours, theirs, tolerance="0"):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(comparison, "without_other_business", lambda _, rows: rows)
         patch.setattr(comparison, "matching", lambda *_: Matching(trade_tolerance=tolerance))
-        pairing = comparison.compare(DAY, trades(ours, OURS), trades(theirs, THEIRS))
+        pairing = comparison.compare(DAY, *screened(trades(ours, OURS), trades(theirs, THEIRS)))
     pairing.find_misplaced({"A": "one", "B": "one", "C": "another"}.get)
     return pairing.finish()
 

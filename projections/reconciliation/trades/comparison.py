@@ -11,7 +11,7 @@ from projections.day import Day
 from projections.reconciliation.by_hand import parted
 from projections.reconciliation.trades.diagnosis import missed, not_traded
 from projections.reconciliation.trades.pairing import Pairing
-from projections.reconciliation.trades.screen import KEY, doubtful_groups, grouped
+from projections.reconciliation.trades.screen import KEY
 from projections.reconciliation.trades.sides import without_other_business
 from projections.reconciliation.trades.sieve import Sieve
 from projections.reconciliation.trades.trade import Difference, Trade
@@ -22,12 +22,9 @@ _FIGURES: Final = ("quantity", "amount", "fees")
 
 
 def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> Pairing:
-    """The pairing has made its matches, and has yet to say what the rest are."""
+    """Of the rows that the screen left. The pairing has yet to say what its spare ones are."""
     if ours.is_empty() and theirs.is_empty():
         return Pairing([], [])
-    ours, theirs = grouped(ours), grouped(theirs)
-    doubtful = doubtful_groups(ours, theirs).implode()
-    ours, theirs = (rows.filter(rows["group"].is_in(doubtful)) for rows in (ours, theirs))
     sieve = Sieve(ours, theirs)
     sieve.run()
     habit = pl.col("fund").is_in(_listing_clean(ours, theirs))

@@ -12,11 +12,11 @@ from projections.day import Day
 from projections.projection import carried, derived
 from projections.reconciliation.breaks import break_id
 from projections.reconciliation.by_hand import closed_by_hand, has_closings
-from projections.reconciliation.trades.comparison import compare, matching, take_apart
+from projections.reconciliation.trades.comparison import compare, matching
+from projections.reconciliation.trades.doubtful import doubtful
 from projections.reconciliation.trades.exchange import with_exchange
 from projections.reconciliation.trades.pairing import Match, Pairing
 from projections.reconciliation.trades.reading import as_break
-from projections.reconciliation.trades.sides import comparable
 from projections.reconciliation.trades.trade import Difference, Trade, agree, total
 
 _ONE_SIDED: Final = ("missed", "no_such_trade", "csdc_differs")
@@ -38,11 +38,10 @@ def trade_differences(day: Day) -> list[Difference]:
 
 @derived
 def trade_matching(day: Day) -> TradeMatching:
-    ours, theirs, apart = take_apart(day, *comparable(day))
-    pairing = compare(day, ours, theirs)
+    pairing = compare(day, *doubtful(day).with_manager)
     earlier = _meet_earlier(day, trade_differences.before(day), pairing)
     pairing.find_misplaced(lambda fund: day.terms.funds[fund].identity.manager)
-    today = with_exchange(day, [*pairing.finish(), *apart])
+    today = with_exchange(day, [*pairing.finish(), *doubtful(day).apart])
     _mark_failed(day, today)
     _name(today)
     found = TradeMatching(pairing.matches, [*earlier, *today])

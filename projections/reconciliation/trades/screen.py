@@ -22,6 +22,15 @@ def grouped(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(group=rows.select(KEY).hash_rows())
 
 
+def screened(ours: pl.DataFrame, theirs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each side's rows of the doubtful groups."""
+    ours, theirs = grouped(ours), grouped(theirs)
+    if ours.is_empty() or theirs.is_empty():
+        return ours, theirs
+    doubtful = _GROUP.is_in(doubtful_groups(ours, theirs).implode())
+    return ours.filter(doubtful), theirs.filter(doubtful)
+
+
 def doubtful_groups(ours: pl.DataFrame, theirs: pl.DataFrame) -> pl.Series:
     """Those that need to be looked at row by row."""
     with_fees = theirs["fund"].filter(theirs["fees"].is_not_null()).unique()

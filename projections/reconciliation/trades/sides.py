@@ -36,6 +36,8 @@ THEIRS: Final[Columns] = {
     "business": pl.String,
 }
 
+EVERY_FUND: Final = pl.col("fund").is_not_null()
+
 _BLOCK_TRADE: Final = "621"
 _NO_SECURITY: Final = r"^(?:(?:20[47]|7\d\d)\d{3}\.SH|131[89]\d\d\.SZ)$"
 """Repo, and the codes under which new issues are applied for and allotted."""
@@ -46,48 +48,57 @@ _NO_TRADE: Final = (
 _CASH_ONLY: Final = ("dividend", "coupon", "tax", "portfolio_fee", "other_cash", "notice")
 
 
-@derived
-def book_trades(day: Day) -> pl.DataFrame:
+def book_trades(day: Day, part: pl.Expr = EVERY_FUND) -> pl.DataFrame:
     """A gross trade counts on the day that it was first in a file, unless it failed."""
     parts = []
     if not (rows := clearing_rows(day)).is_empty():
-        parts.append(_from_csdc(rows, pl.col("stage") == "cleared"))
+        parts.append(_from_csdc(rows, part & (pl.col("stage") == "cleared")))
         stands = (pl.col("noticed") == day.date) & pl.col("state").is_in(STANDING)
-        parts.append(_from_csdc(gross_items(day), stands))
+        parts.append(_from_csdc(gross_items(day), part & stands))
     if not (further := books_trades.rows(day)).is_empty():
         amount = pl.when(side="buy").then(-pl.col("amount")).otherwise("amount")
-        parts.append(further.with_columns(net=amount - pl.col("fees").fill_null(money.lit(0))))
+        net = amount - pl.col("fees").fill_null(money.lit(0))
+        parts.append(further.filter(part).with_columns(net=net))
     return stack(parts, OURS)
 
 
-def comparable(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
+def comparable(
+    day: Day, book: pl.DataFrame, part: pl.Expr = EVERY_FUND
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The book's trades and the manager's, of the funds and markets for which both have come."""
     came = sources(day)
     if not came.trade_lists:
         return empty(OURS), empty(THEIRS)
     given = [name for name in THEIRS if name != "reference"]
     theirs = day.rows(MANAGER_TRADES, *given, "trade_id").rename({"trade_id": "reference"})
-    wanted = pl.col("fund").is_in(came.trade_lists)
+    wanted = part & pl.col("fund").is_in(came.trade_lists)
     for venue in sorted({venue for _, venue in came.no_trades}):
         waiting = [fund for fund, own in came.no_trades if own == venue]
         wanted &= ~(pl.col("fund").is_in(waiting) & pl.col("security").str.ends_with(venue))
-    return _where(book_trades(day), wanted), _where(stack([theirs], THEIRS), wanted)
+    return _where(book, wanted), stack([_where(theirs, wanted)], THEIRS)
 
 
-def at_the_exchange(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
+def at_the_exchange(
+    day: Day, book: pl.DataFrame, part: pl.Expr
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The book's trades and the exchange's, of the funds that the exchange's file has rows for."""
-    given = ("market", "account", "trade_id", "security", "side", "quantity", "amount")
-    rows = day.rows(EXCHANGE_TRADES, *given)
+    rows = _exchange_rows(day)
     if rows.is_empty():
         return empty(OURS), empty(THEIRS)
     came = sources(day)
     funds = came.live - {fund for fund, venue in came.no_trades if venue == "SH"}
-    theirs = _where(with_fund(day, rows), pl.col("fund").is_in(funds))
+    theirs = _where(rows, part & pl.col("fund").is_in(funds))
     theirs = stack([theirs.rename({"trade_id": "reference"})], THEIRS)
     # Bonds trade on other platforms too, so they are held against the file only where it has them.
     listed = pl.col("security").is_in(theirs["security"].unique().implode())
     covered = pl.col("fund").is_in(theirs["fund"].unique().implode()) & (pl.col("market") == "SH")
-    return book_trades(day).filter(covered, pl.col("by_auction") | listed), theirs
+    return book.filter(covered, pl.col("by_auction") | listed), theirs
+
+
+@derived
+def _exchange_rows(day: Day) -> pl.DataFrame:
+    given = ("market", "account", "trade_id", "security", "side", "quantity", "amount")
+    return with_fund(day, day.rows(EXCHANGE_TRADES, *given))
 
 
 def without_other_business(day: Day, theirs: pl.DataFrame) -> pl.DataFrame:
