@@ -99,6 +99,10 @@ _CHINESE: Final = {
     "within": "合规",
     "breach": "超标",
     "unknown": "未知",
+    "active": "主动",
+    "passive": "被动",
+    "overdue": "已逾期",
+    "cured": "已消除",
     "custodian": "托管人",
     "registrar": "登记机构",
     # Findings

@@ -39,13 +39,17 @@ _REASONS: Final = [
 
 def with_notes(shown: pl.DataFrame, counted: pl.DataFrame, funds: pl.DataFrame) -> pl.DataFrame:
     has_doubt = pl.col("in_doubt") | pl.col("partial")
+    shown = shown.with_columns(
+        note=pl.when("pooled").then(pl.lit("counts only the manager's funds held here")),
+        note_zh=pl.when("pooled").then(pl.lit("仅含本行托管的该管理人基金")),
+    )
     if shown.filter(has_doubt).is_empty():
         return shown
     of_funds = funds.select("portfolio", "manager", "gap", "gap_zh", "unknown", "unknown_zh")
     notes = {
-        name: pl.when(has_doubt).then(
-            pl.coalesce(pl.when(holds).then(words[language]) for holds, *words in _REASONS)
-        )
+        name: pl.when(has_doubt)
+        .then(pl.coalesce(pl.when(holds).then(words[language]) for holds, *words in _REASONS))
+        .otherwise(name)
         for language, name in enumerate(["note", "note_zh"])
     }
     return (

@@ -36,7 +36,7 @@ def _limits(day: Day, one: Judged) -> Iterator[Caution]:
         yield Caution(
             "breaches_limit",
             f"It takes {row['limit']}{about} outside its limit{share and f', to {share}'}.",
-            f"执行后{row['limit_zh']}{about}超限{share and f'，比例为 {share}'}。",
+            f"执行后{row['limit_zh']}{about}超标{share and f'，比例为 {share}'}。",
         )
 
 

@@ -46,10 +46,17 @@ _ZERO: Final = money.lit(0)
 @derived
 def lines(day: Day) -> pl.DataFrame:
     held = stack([_securities(day), _cash(day), _placements(day), _derivatives(day)], LINE)
+    if opening := _opening(day):
+        held = held.with_columns(dealt=pl.when(~pl.col("fund").is_in(opening)).then("dealt"))
     parts = {"holdings": held, "trades": _trades(day), "bids": _bids(day)}
     parts["collateral"] = _collateral(day)
     named = (part.with_columns(counts=pl.lit(name)) for name, part in parts.items() if part.height)
     return stack(named, LINE)
+
+
+def _opening(day: Day) -> list[str]:
+    """What a fund did up to its opening is not ours to judge."""
+    return [fund for fund, opened in day.standing.opened.items() if opened == day.date]
 
 
 def _securities(day: Day) -> pl.DataFrame:
@@ -189,7 +196,6 @@ def _derivatives(day: Day) -> pl.DataFrame:
 
 
 def _trades(day: Day) -> pl.DataFrame:
-    """What a fund did up to its opening is not ours to judge."""
     parts = []
     if securities_dealt(day).height:
         listed = _dealt(day).filter(~pl.col("security").str.ends_with(".IB"))
@@ -204,8 +210,9 @@ def _trades(day: Day) -> pl.DataFrame:
         parts.append(_deposits(day).filter(start=day.date))
     if (trades := stack(parts, LINE)).is_empty():
         return trades
-    opening = [fund for fund, opened in day.standing.opened.items() if opened == day.date]
-    return trades.filter(~pl.col("fund").is_in(opening)).with_columns(dealt=_VALUE.fill_null(1))
+    return trades.filter(~pl.col("fund").is_in(_opening(day))).with_columns(
+        dealt=_VALUE.fill_null(1)
+    )
 
 
 def _bids(day: Day) -> pl.DataFrame:

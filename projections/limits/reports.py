@@ -84,7 +84,7 @@ def limits(day: Day) -> pl.DataFrame:
 
 @report(
     "breaches",
-    "超限台账",
+    "超标台账",
     {
         "id": "编号",
         **_LIMIT,

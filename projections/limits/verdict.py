@@ -24,7 +24,7 @@ def _findings(rows: pl.DataFrame, funds: Sequence[str]) -> Iterator[Finding]:
             "short",
             f"{count:,} breach{'es' * (count > 1)} in {en}: "
             f"{active:,} active, {count - active:,} passive.",
-            f"{zh} 超限 {count:,} 项：主动 {active:,} 项，被动 {count - active:,} 项。",
+            f"{zh} 超标 {count:,} 项：主动 {active:,} 项，被动 {count - active:,} 项。",
         )
     if (found := rows.filter(state="unknown")).height:
         count = found.select("fund", "limit").n_unique()

@@ -24,7 +24,7 @@ def breach(day: Day, about: str) -> Notice:
         [("监督日", on_day(day.date)), ("事项", f"{len(listed)} 项")],
         [
             f"请贵司于{on_day(reply_due(day, day.date))}日终前核对并书面回函，说明原因及纠正期限。",
-            "请在下表所列期限内纠正，其间不得主动扩大超限。主动违规及逾期未纠正的，我行将报告中国证监会。",
+            "请在下表所列期限内纠正，其间不得主动扩大超标。主动违规及逾期未纠正的，我行将报告中国证监会。",
         ],
         [headings, *(_row(day, each) for each in listed)],
     )

@@ -43,24 +43,26 @@ class Rulebook:
         return self._laid[key]
 
 
-def check_limit(block: Limit, terms: InForce) -> None:
+def check_limit(block: Limit, terms: InForce, latest: InForce) -> None:
     """A desk's block has to leave a whole limit for everyone that it names, and for someone."""
     if block.clauses:
         raise ValueError("`clauses` is for shipped limits: give `presets` or `funds`, and `clause`")
-    presets = [one_of(name, "preset", sorted(terms.presets)) for name in block.presets]
-    codes = [one_of(code, "fund on that day", list(terms.funds)) for code in block.funds]
+    # It may date from before those that it names.
+    funds, known = {**latest.funds, **terms.funds}, {**latest.presets, **terms.presets}
+    presets = [one_of(name, "preset", sorted(known)) for name in block.presets]
+    codes = [one_of(code, "fund", list(funds)) for code in block.funds]
     everyone = not (presets or codes)
     typical = [
-        Fund({**terms.presets[name], "code": "-", "terms": name})
-        for name in (terms.presets if everyone else presets)
+        Fund({**known[name], "code": "-", "terms": name})
+        for name in (known if everyone else presets)
     ]
     book = Rulebook(terms)
-    laid = [book.laid(fund) for fund in (*typical, *(terms.funds[code] for code in codes))]
+    laid = [book.laid(fund) for fund in (*typical, *(funds[code] for code in codes))]
     lacking = [limits for limits in laid if not limits[block.name].where]
     if lacking and (not everyone or len(lacking) == len(laid)):
-        known = {name for limits in lacking for name, each in limits.items() if each.where}
-        one_of(block.name, "limit of theirs, and a new one needs `where`", sorted(known))
-    for limits in (*laid, *map(book.laid, terms.funds.values())):
+        names = {name for limits in lacking for name, each in limits.items() if each.where}
+        one_of(block.name, "limit of theirs, and a new one needs `where`", sorted(names))
+    for limits in (*laid, *map(book.laid, funds.values())):
         if (limit := limits.get(block.name)) and limit.where and not limit.off:
             _check_whole(limit, needs_bound="where" in block.model_fields_set)
 

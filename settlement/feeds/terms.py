@@ -86,13 +86,14 @@ def _check_together(file: Incoming, entries: Sequence[Entry]) -> None:
     standing = file.standing.with_entries(entries)
     for entry in entries:
         with _blaming(file, entry.kind, entry.row):
-            _check_entry(entry, standing.on(entry.day))
+            _check_entry(entry, standing)
     if changed := [entry.day for entry in entries if entry.kind == "fund"]:
         for day in sorted({e.day for e in standing.entries if e.day >= min(changed)}):
             _check_accounts(file, day, standing.on(day))
 
 
-def _check_entry(entry: Entry, terms: InForce) -> None:
+def _check_entry(entry: Entry, standing: Standing) -> None:
+    terms = standing.on(entry.day)
     if entry.kind == "fund":
         _check_fund(terms.funds[entry.key], terms)
     elif entry.kind == "preset":
@@ -103,7 +104,7 @@ def _check_entry(entry: Entry, terms: InForce) -> None:
     elif entry.kind in LAYOUT_CHECKS:
         LAYOUT_CHECKS[entry.kind](entry.body)
     elif entry.kind == Limit.KIND:
-        check_limit(Limit.model_validate_json(entry.body), terms)
+        check_limit(Limit.model_validate_json(entry.body), terms, standing.on())
     elif entry.kind == Rule.KIND:
         _check_rule(Rule.model_validate_json(entry.body))
 
