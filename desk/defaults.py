@@ -2,15 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 
 from desk.desk import Desk
+from desk.when import past_or_now
 from projections.day import Day
-from projections.defaults import cases
-from settlement.domain.clock import in_shanghai
+from projections.defaults import cases, claims
 from settlement.domain.decisions.default_case import DefaultCase
-from settlement.domain.decisions.defaults import LockExempted, OfADefault, Timed, TopUpRepaid
+from settlement.domain.decisions.defaults import (
+    ClaimPaid,
+    LockedSecuritiesSold,
+    LockExempted,
+    OfADefault,
+    Timed,
+    TopUpRepaid,
+)
 from settlement.domain.default import Fault
 from settlement.domain.errors import Refused
 from settlement.domain.events import Decision
@@ -54,7 +61,17 @@ class Handling:
     def dispose(
         self, default: str, securities: Quantities, proceeds: Decimal, costs: Decimal = ZERO
     ) -> int:
-        return self._on(default, lambda case: case.dispose(securities, proceeds, costs))
+        def decide(day: Day) -> Decision:
+            if claims.is_bystander(day, default):
+                return claims.bystander(day, default).record_sale(securities, proceeds)
+            return cases.case_of(day, default).dispose(securities, proceeds, costs)
+
+        return self._decide(decide)
+
+    def pay_claim(self, fund: str, amount: Decimal, reference: str | None = None) -> int:
+        return self._decide(
+            lambda day: claims.bystander(day, fund).record_payment(amount, reference)
+        )
 
     def recover(self, default: str, amount: Decimal, account: str) -> int:
         return self._decide(
@@ -76,7 +93,7 @@ class Handling:
         return self._decide(lambda day: step(cases.case_of(day, default)))
 
     def _decide(self, decide: Callable[[Day], Decision]) -> int:
-        at = self.at or in_shanghai(datetime.now(UTC)).replace(microsecond=0)
+        at = past_or_now(self.at)
         position = self.desk.decide(
             lambda books: [decide(books.day(at.date(), at.time()))],
             reason=self.reason,
@@ -99,6 +116,8 @@ def outcome(desk: Desk, position: int) -> Iterator[str]:
     elif isinstance(made, TopUpRepaid):
         owed = cases.fund_cover(day, made.fund).owed_to_manager
         yield f"{made.fund} still owes its manager {owed:,}."
+    elif isinstance(made, LockedSecuritiesSold | ClaimPaid):
+        yield f"The custodian owes {made.fund} {claims.bystander(day, made.fund).claim:,}."
     elif isinstance(made, OfADefault):
         default = cases.default_named(day, made.default_id)
         unpaid = "an unknown amount" if default.to_pay is None else f"{default.to_pay:,}"

@@ -6,14 +6,14 @@ moment, and is now if left out. Each returns the log position.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from desk.desk import Desk
+from desk.when import past_or_now
 from projections.books import Books
 from projections.instructions.handling import check_cash_lasts, fund_of, handling
 from projections.report import report_named
-from settlement.domain.clock import in_shanghai
 from settlement.domain.decisions.instructions import Handling, InstructionDecision
 from settlement.domain.errors import Refused
 from settlement.domain.events import Actor
@@ -97,11 +97,9 @@ class _Request:
         self, desk: Desk, decide: Callable[[Books, Handling], InstructionDecision]
     ) -> int | None:
         def at_the_head(books: Books) -> list[InstructionDecision]:
-            now = in_shanghai(datetime.now(UTC)).replace(microsecond=0)
-            if self.at and self.at > now:
-                raise Refused(f"{self.at:%Y-%m-%d %H:%M} has not come yet in Shanghai.")
+            moment = past_or_now(self.at)
             fund = fund_of(books, self.instruction_id, self.fund)
-            open_one = handling(books, fund, self.instruction_id, self.at or now)
+            open_one = handling(books, fund, self.instruction_id, moment)
             return [decide(books, open_one)]
 
         return desk.decide(at_the_head, reason=self.reason, command_id=self.command_id)

@@ -1,14 +1,14 @@
 """Cancelling a gross settlement, and Stock Connect's decisions. Each returns the log position."""
 
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 
 from desk.desk import Desk
+from desk.when import past_or_now
 from projections.books import Books
 from projections.clearing.gross import gross_items
 from projections.connect.dues import receivables
 from projections.connect.elections import election_named
 from projections.day import Day
-from settlement.domain.clock import in_shanghai
 from settlement.domain.decisions import connect, gross
 from settlement.domain.errors import NotFound, Refused
 from settlement.domain.events import Decision
@@ -44,7 +44,7 @@ def declare_election(
     reason: str | None = None,
     command_id: str | None = None,
 ) -> int | None:
-    moment = at or in_shanghai(datetime.now(UTC)).replace(microsecond=0)
+    moment = past_or_now(at)
 
     def decide(books: Books) -> list[Decision]:
         _day_of(books, fund, moment.date())

@@ -9,6 +9,8 @@ from projections.defaults.collateral import Cover, covers
 from projections.defaults.register import register
 from projections.defaults.trade_day import closes, day_before
 from projections.funding.cash import available_cash
+from projections.instructions.handling import later_payments
+from projections.instructions.status import queues
 from projections.ledger.balances import balances
 from settlement.domain.decisions.cover import CustodianCover, FundCover
 from settlement.domain.decisions.default_case import DefaultCase
@@ -83,10 +85,20 @@ def fund_cover(day: Day, fund: str) -> FundCover:
     return FundCover(
         fund,
         day.now,
-        available=available_cash(day, fund, date.max),
+        available=_to_spare(day, fund),
         owed_to_manager=max(ZERO, owed - later),
         in_default=any(each.fund == fund and not each.ended for each in register(day).defaults),
     )
+
+
+def _to_spare(day: Day, fund: str) -> Decimal | None:
+    """Cash that an instruction has taken is spent, even if its due has yet to move the bank."""
+    cash = available_cash(day, fund, date.max)
+    if cash is None:
+        return None
+    later = [day.books.day(at.date(), at.time()) for at in later_payments(day.books, fund, day.now)]
+    free = [queue.free for then in (day, *later) if (queue := queues(then).get(fund))]
+    return max(min([cash, *free]), ZERO)
 
 
 def exemption(day: Day, fund: str, securities: Quantities) -> LockExempted:

@@ -8,12 +8,15 @@ from typing import Final, Literal, NamedTuple
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.defaults.cases import declare_by
+from projections.defaults.claims import claims
 from projections.defaults.collateral import covers
 from projections.defaults.register import register
+from projections.defaults.working import last_day_to_cure
 from projections.funding.check import funding
 from projections.funding.custodian import custodian_funding
 from projections.funding.overdue import unpaid_until
 from settlement.domain.clock import end_of
+from settlement.domain.decisions.defaults import LockedSecuritiesSold
 from settlement.domain.default import Default
 from settlement.domain.names import CUSTODIAN
 from settlement.domain.terms.funding import Funding
@@ -52,6 +55,14 @@ _DUTIES: Final = {
         "向中国结算补足违约资金",
         "CSDC sells the locked securities",
         "中国结算处置待处置证券",
+    ),
+    "pay_claim": Duty(
+        "custodian",
+        "6",
+        "Pay the fund what CSDC's sale of its securities fetched",
+        "向基金偿付其证券被中国结算处置的所得",
+        "One fund's assets have paid another's debt",
+        "该基金的资产被用于清偿他人的债务",
     ),
     "confirm_default": Duty(
         "custodian",
@@ -144,9 +155,14 @@ def defaults(day: Day) -> Iterator[Deadline]:
         for kind, due, amount in _steps(day, default):
             yield _deadline(kind, default.fund, due, amount, default.id)
     for own in register(day).at_csdc:
-        last_day = day.trading.shift(own.settle_date, int(day.figure("default_cure_days")))
-        due = datetime.combine(last_day, day.hour("final_settlement"))
+        due = datetime.combine(last_day_to_cure(day, own.settle_date), day.hour("final_settlement"))
         yield _deadline("pay_csdc", CUSTODIAN, due, own.amount, own.market)
+    for fund, amount in claims(day):
+        sales = (made.decision for made in day.books.facts.decisions(LockedSecuritiesSold))
+        sold = [sale.moment for sale in sales if sale.fund == fund and sale.moment <= day.now]
+        yield _deadline(
+            "pay_claim", fund, _end_of_next_day(day, max(sold, default=day.now)), amount
+        )
 
 
 def _steps(day: Day, default: Default) -> Iterator[tuple[str, datetime, Decimal | None]]:

@@ -31,7 +31,7 @@ class Posting:
 def settle_guaranteed(work: Working, fund: str, together: Sequence[Posting]) -> None:
     """The fund pays what it has, and the rest is an overdraft and a default (art. 18)."""
     received = sum((each.amount for each in together if each.amount > 0), ZERO)
-    has = max(work.bank[fund], ZERO) + received
+    has = _really_has(work, fund) + received
     work.bank[fund] += received
     for debit in (each for each in together if each.amount < 0):
         paid = min(has, -debit.amount)
@@ -59,6 +59,12 @@ def receive(work: Working, fund: str, amount: Decimal, *, top_up: bool = False) 
         work.book(fund, "default_charges", BANK, MANAGER, -paid, reference=default.id)
 
 
+def turn_up(work: Working, fund: str, amount: Decimal) -> None:
+    """The bank shows money that the book had counted before it came."""
+    work.lacking[fund] = max(work.lacking[fund] - amount, ZERO)
+    _repay(work, fund, min(amount, _really_has(work, fund)))
+
+
 def pay_out(work: Working, fund: str, amount: Decimal) -> None:
     """Nobody guarantees it, so it makes no default even if it overdraws the book."""
     work.bank[fund] += amount
@@ -76,6 +82,10 @@ def pay_charges(work: Working, default: Default, at_most: Decimal) -> Decimal:
     default.charges_paid += paid
     default.end_if_paid(work.now)
     return paid
+
+
+def _really_has(work: Working, fund: str) -> Decimal:
+    return max(work.bank[fund] - work.lacking[fund], ZERO)
 
 
 def _repay(work: Working, fund: str, cash: Decimal) -> Decimal:

@@ -7,7 +7,7 @@ that are in default or might be short.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from enum import IntEnum
 from functools import partial
 from itertools import groupby
@@ -17,11 +17,11 @@ import polars as pl
 
 from projections.day import Day
 from projections.defaults import at_csdc, short_sales, steps
-from projections.defaults.money import Posting, pay_out, receive, settle_guaranteed
-from projections.defaults.statements import bears_out
+from projections.defaults.money import Posting, pay_out, receive, settle_guaranteed, turn_up
+from projections.defaults.statements import bears_out, unbooked_credits
 from projections.defaults.top_ups import TOP_UP
-from projections.defaults.working import Register, Working, new_default, pass_night
-from projections.funding.cash import statement_lines
+from projections.defaults.working import Register, Working, lacking_at_bank, new_default, pass_night
+from projections.funding.cash import bank_lines, statement_lines, unseen_at_bank
 from projections.ledger.accounts import BANK, OVERDRAFT
 from projections.ledger.balances import balances, bank_balances
 from projections.ledger.debits import GUARANTEED
@@ -29,7 +29,7 @@ from projections.ledger.journal import ENTRY, Stage, books, business_entries, po
 from projections.ledger.opening import opening_entries
 from projections.projection import carried, derived
 from settlement.domain import money
-from settlement.domain.decisions.defaults import OfADefault
+from settlement.domain.decisions.defaults import LockedSecuritiesSold, OfADefault
 from settlement.domain.default import Default
 from settlement.domain.frames import empty
 
@@ -79,13 +79,18 @@ def _worked(day: Day) -> tuple[Register, pl.DataFrame]:
     words = list(at_csdc.word_of_shortfalls(day))
     funds = {each.fund for each in before.defaults if not each.ended or each.withheld}
     funds |= {made.decision.fund for made in decided} | _might_be_short(day)
-    if not (funds or before.at_csdc or any(amount for *_, amount in words)):
+    at_csdc_too = before.at_csdc or day.decisions(LockedSecuritiesSold)
+    if not (funds or at_csdc_too or any(amount for *_, amount in words)):
         return before, empty(ENTRY)
 
     work, booked = Working(day, before, funds), _postings_of(day, funds)
     for default in work.defaults:
         pass_night(day, default, day.date)
     plan = [step for fund in sorted(funds) for step in _bank_steps(work, fund, booked[fund])]
+    plan += _late_money(work)
+    for sale in day.decisions(LockedSecuritiesSold):
+        take = partial(steps.sell_locked, work, sale.decision)
+        plan.append(Step(sale.decision.moment, Turn.DECISION, take, (sale.position, sale.row)))
     for made in decided:
         take = partial(steps.apply, work, made.decision)
         plan.append(Step(made.decision.moment, Turn.DECISION, take, (made.position, made.row)))
@@ -129,6 +134,20 @@ def _bank_steps(work: Working, fund: str, booked: Sequence[Posting]) -> Iterator
     yield from (Step(at, Turn.GUARANTEED, partial(settle, at)) for at in guaranteed)
 
 
+def _late_money(work: Working) -> Iterator[Step]:
+    """A line with no time has the benefit of the doubt, and comes before the deadline."""
+    overdrawn = {each.fund for each in work.defaults if each.overdraft}
+    funds = {fund for fund in {*overdrawn, *work.lacking} if work.bank[fund] > 0}
+    if not funds or bank_lines(work.day).is_empty():
+        return
+    whole = work.day if work.day.is_over else work.day.books.day(work.day.date)
+    booked, lines = _postings_of(whole, funds), bank_lines(whole).rows_by_key("fund", named=True)
+    for fund in sorted(funds):
+        for line in unbooked_credits(lines[fund], booked[fund]):
+            take = partial(turn_up, work, fund, line["amount"])
+            yield Step(work.day.at(line["time"] or time.min), Turn.RECEIPT, take)
+
+
 def _note_the_days_defaults(work: Working, booked: Mapping[str, Sequence[Posting]]) -> None:
     day = work.day
     new = [each for each in work.defaults if each.settle_date == day.date and not each.security]
@@ -139,6 +158,8 @@ def _note_the_days_defaults(work: Working, booked: Mapping[str, Sequence[Posting
     lines = theirs.rows_by_key("fund", named=True)
     for default in new:
         default.secured, fund = default.outstanding, default.fund
+        if fund in lacking_at_bank(day):  # the bank and the book disagree, so a person must say
+            continue
         if bears_out(day, default, lines[fund], opening.get(fund, money.ZERO), booked[fund]):
             default.borne_out = default.principal
 
@@ -154,6 +175,7 @@ def _might_be_short(day: Day) -> set[str]:
     if _at_the_bank(day).is_empty():
         return set()
     opening = balances.before(day).lazy().filter(account=BANK, unit=money.YUAN)
+    has, lacking = (pl.col(name).fill_null(money.lit(0)) for name in ("balance", "lacking"))
     short = (
         _at_the_bank(day)
         .lazy()
@@ -161,7 +183,8 @@ def _might_be_short(day: Day) -> set[str]:
         .group_by("fund")
         .agg(pl.col("amount").sum(), guaranteed=pl.col("kind").is_in(GUARANTEED).any())
         .join(opening, on="fund", how="left")
-        .filter("guaranteed", pl.col("balance").fill_null(money.lit(0)) + pl.col("amount") < 0)
+        .join(unseen_at_bank.before(day).lazy(), on="fund", how="left")
+        .filter("guaranteed", has - lacking + pl.col("amount") < 0)
     )
     return {fund for fund in short.collect()["fund"] if short_sales.has_books(day, fund)}
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from typing import Any, Final
 
@@ -12,13 +11,15 @@ from projections.defaults.money import Posting
 from settlement.domain.default import Default
 from settlement.domain.money import ZERO
 
+Line = dict[str, Any]
+
 _AN_ADVANCE: Final = re.compile(r"垫款|垫付|垫资|透支|advance|overdraft", re.IGNORECASE)
 
 
 def bears_out(
     day: Day,
     default: Default,
-    lines: Sequence[dict[str, Any]],
+    lines: Sequence[Line],
     opening: Decimal,
     booked: Sequence[Posting],
 ) -> bool:
@@ -30,19 +31,21 @@ def bears_out(
         return False
     if lines[0]["balance"] - (lines[0]["amount"] or ZERO) > opening:
         return False
-    credits = [
-        line
-        for line in lines
-        if (line["amount"] or ZERO) > 0
-        and not _AN_ADVANCE.search(f"{line['memo']} {line['reference']}")
-    ]
-    in_time = [line for line in credits if line["time"] and day.at(line["time"]) <= default.since]
-    return _all_booked(credits, booked, day.now) and _all_booked(in_time, booked, default.since)
+    in_time = [line for line in lines if line["time"] and day.at(line["time"]) <= default.since]
+    before = [each for each in booked if each.at <= default.since]
+    return not (unbooked_credits(lines, booked) or unbooked_credits(in_time, before))
 
 
-def _all_booked(credits: Sequence[dict[str, Any]], booked: Sequence[Posting], by: datetime) -> bool:
-    known = [each for each in booked if each.at <= by]
+def unbooked_credits(lines: Sequence[Line], booked: Sequence[Posting]) -> list[Line]:
+    """Receipts that the bank shows and the day's postings lack. An advance is none."""
     # The bank may show the day's markets as one line.
-    together = sum((each.amount for each in known if each.kind == "net"), ZERO)
-    receipts = Counter([together, *(each.amount for each in known)])
-    return Counter(line["amount"] for line in credits) <= receipts
+    together = sum((each.amount for each in booked if each.kind == "net"), ZERO)
+    receipts = Counter([together, *(each.amount for each in booked)])
+    unbooked = []
+    for line in lines:
+        amount = line["amount"] or ZERO
+        if amount > 0 and not _AN_ADVANCE.search(f"{line['memo']} {line['reference']}"):
+            receipts[amount] -= 1
+            if receipts[amount] < 0:
+                unbooked.append(line)
+    return unbooked

@@ -6,7 +6,7 @@ import polars as pl
 
 from projections.clearing.rows import booked_movements, booked_rows
 from projections.day import Day
-from projections.defaults.accounts import COLLATERAL, LOCKED, MANAGER, PLEDGED
+from projections.defaults.accounts import CLAIM, COLLATERAL, LOCKED, MANAGER, PLEDGED
 from projections.defaults.money import pay_charges, pay_principal, receive
 from projections.defaults.working import Working, new_default
 from projections.ledger.accounts import BANK, HELD, INVESTMENTS, OVERDRAFT
@@ -43,6 +43,14 @@ def apply(work: Working, decision: made.OfADefault) -> None:
             _recover(work, default, decision.amount)
 
 
+def sell_locked(work: Working, sale: made.LockedSecuritiesSold) -> None:
+    """The fund had no part in the default, so the custodian owes it the whole proceeds."""
+    fund, name = sale.fund, f"CSDC {sale.market}"
+    locks = [own.locked.get(fund, {}) for own in work.at_csdc if own.market == sale.market]
+    _sell(work, fund, name, sale.securities, [(LOCKED, locked) for locked in locks])
+    work.book(fund, "disposal", CLAIM, INVESTMENTS, sale.proceeds, reference=name)
+
+
 def locked_for(work: Working, default: Default) -> list[Quantities]:
     """The fund's securities that CSDC locked over the same day's settlement."""
     same_day = (each for each in work.at_csdc if each.settle_date == default.settle_date)
@@ -63,7 +71,16 @@ def _transfer(work: Working, default: Default, decision: made.CollateralTransfer
     _give_back(work, default, decision.released)
     for account, taken in ((HELD, decision.free), (PLEDGED, decision.pledged)):
         for security, quantity in taken.items():
-            _move(work, default, "collateral", security, quantity, account, COLLATERAL)
+            _move(
+                work,
+                default.fund,
+                default.id,
+                "collateral",
+                security,
+                quantity,
+                account,
+                COLLATERAL,
+            )
         default.collateral = plus(default.collateral, taken)
     if default.kind == "repo":
         sale = work.day.trading.shift(work.day.date, int(work.day.figure("frozen_sale_days")))
@@ -75,23 +92,38 @@ def _transfer(work: Working, default: Default, decision: made.CollateralTransfer
 
 def _give_back(work: Working, default: Default, securities: Quantities) -> None:
     for security, quantity in within(securities, default.collateral).items():
-        _move(work, default, "collateral_returned", security, quantity, COLLATERAL, HELD)
+        _move(
+            work,
+            default.fund,
+            default.id,
+            "collateral_returned",
+            security,
+            quantity,
+            COLLATERAL,
+            HELD,
+        )
     default.collateral = less(default.collateral, securities)
 
 
 def _hand_over(work: Working, default: Default, sold: Quantities) -> None:
-    """From the collateral, then from CSDC's lock, and from the holding if those are gone."""
     places = [(COLLATERAL, default.collateral)]
     places += [(LOCKED, locked) for locked in locked_for(work, default)]
+    _sell(work, default.fund, default.id, sold, places)
+    default.sold_out = not any(there for _, there in places)
+
+
+def _sell(
+    work: Working, fund: str, name: str, sold: Quantities, places: list[tuple[str, Quantities]]
+) -> None:
+    """From each place in turn, and from the holding if those are gone."""
     for account, there in [*places, (HELD, dict(sold))]:
         taken = within(sold, there)
         for security, quantity in taken.items():
-            _move(work, default, "disposal", security, quantity, account, INVESTMENTS)
+            _move(work, fund, name, "disposal", security, quantity, account, INVESTMENTS)
             there[security] -= quantity
             if not there[security]:
                 del there[security]
         sold = less(sold, taken)
-    default.sold_out = not any(there for _, there in places)
 
 
 def _share_out(work: Working, default: Default, proceeds: Decimal, costs: Decimal) -> None:
@@ -124,7 +156,8 @@ def _recover(work: Working, default: Default, amount: Decimal) -> None:
 
 def _move(
     work: Working,
-    default: Default,
+    fund: str,
+    name: str,
     kind: str,
     security: str,
     quantity: Decimal,
@@ -132,14 +165,13 @@ def _move(
     target: str,
 ) -> None:
     def book(account: str, contra: str, quantity: Decimal = quantity) -> None:
-        fund, name = default.fund, default.id
         work.book(fund, kind, account, contra, quantity, unit=security, reference=name)
 
     book(target, source)
     # At the close, CSDC's own rows for the same move are booked too. It must count once.
     if work.day.now < work.day.at(work.day.hour("market_close")):
         return
-    filed, holding = _moves_without_money(work.day), (default.fund, security)
+    filed, holding = _moves_without_money(work.day), (fund, security)
     if source == PLEDGED:
         book(PLEDGED, HELD, min(quantity, _left_the_pool(work.day).get(holding, ZERO)))
     elif target == HELD and (*holding, quantity) in filed:

@@ -1,16 +1,17 @@
-"""Top-ups and their repayment, and the cash for an exemption from the lock."""
+"""Top-ups and their repayment, the cash for an exemption from the lock, and a claim's payment."""
 
 import polars as pl
 
 from projections.day import Day
-from projections.defaults.accounts import EXEMPTION, MANAGER
+from projections.defaults.accounts import CLAIM, EXEMPTION, MANAGER
 from projections.ledger.accounts import BANK
 from projections.ledger.dues import DUE, falls_due
 from projections.ledger.journal import ENTRY, books
-from settlement.domain.decisions.defaults import LockExempted, OfAFund, TopUpRepaid
+from settlement.domain.decisions.defaults import ClaimPaid, LockExempted, OfAFund, TopUpRepaid
 from settlement.domain.events import Recorded
 from settlement.domain.frames import frame
 from settlement.domain.money import YUAN
+from settlement.domain.names import UNASSIGNED
 from settlement.domain.tables.funding import TOP_UPS
 
 TOP_UP = "top_up"
@@ -23,6 +24,9 @@ def top_ups(day: Day) -> pl.DataFrame:
     if came.is_empty():
         return came
     return came.with_columns(
+        fund=pl.when(pl.col("fund").is_in(list(day.terms.funds)))
+        .then("fund")
+        .otherwise(pl.lit(UNASSIGNED)),
         at="received_at",
         kind=pl.lit(TOP_UP),
         account=pl.lit(BANK),
@@ -42,7 +46,12 @@ def payments(day: Day) -> pl.DataFrame:
         _payment(made, EXEMPTION, EXEMPTION) | {"amount": -made.decision.cash}
         for made in day.decisions(LockExempted)
     )
-    return frame([*repaid, *lodged], ENTRY)
+    made_good = (
+        _payment(made, "claim_paid", CLAIM)
+        | {"amount": made.decision.amount, "reference": made.decision.reference}
+        for made in day.decisions(ClaimPaid)
+    )
+    return frame([*repaid, *lodged, *made_good], ENTRY)
 
 
 @falls_due

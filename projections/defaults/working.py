@@ -11,9 +11,11 @@ from fractions import Fraction
 import polars as pl
 
 from projections.day import Day
+from projections.funding.cash import unseen_at_bank
 from projections.ledger.accounts import HELD
 from projections.ledger.balances import BALANCE, balances, bank_balances
 from projections.ledger.journal import ENTRY, business_entries, postings
+from projections.projection import derived
 from settlement.domain.clock import ONE_DAY, end_of
 from settlement.domain.default import CsdcDefault, Default, Kind
 from settlement.domain.frames import frame, stack
@@ -38,6 +40,8 @@ class Working:
         self.source: tuple[int | None, int | None] = (None, None)
         """The address of the decision or top-up that is being worked on."""
         self.bank = defaultdict(lambda: ZERO, bank_balances(balances.before(day)))
+        self.lacking = defaultdict(lambda: ZERO, lacking_at_bank(day))
+        """What `bank` has, and the last statement showed that the bank has not."""
         self.at_csdc = deepcopy(before.at_csdc)
         self.of_fund: dict[str, list[Default]] = defaultdict(list)
         for default in before.defaults:
@@ -86,15 +90,25 @@ class Working:
         )
 
 
+@derived
+def lacking_at_bank(day: Day) -> dict[str, Decimal]:
+    lacking = unseen_at_bank.before(day).filter(pl.col("lacking") > 0)
+    return dict(lacking.select("fund", "lacking").rows())
+
+
 def new_default(day: Day, fund: str, kind: Kind, settle_date: date, since: datetime) -> Default:
     default = Default(fund, kind, settle_date, since, pay_by=since, disposal_from=since)
     set_kind(day, default, kind)
     return default
 
 
+def last_day_to_cure(day: Day, settle_date: date) -> date:
+    return day.trading.shift(settle_date, int(day.figure("default_cure_days")))
+
+
 def set_kind(day: Day, default: Default, kind: Kind) -> None:
     """The kind sets the time to pay (art. 17, 18(1) and 22(1))."""
-    last_day = day.trading.shift(default.settle_date, int(day.figure("default_cure_days")))
+    last_day = last_day_to_cure(day, default.settle_date)
     default.kind = kind
     if kind == "cash":
         default.pay_by = end_of(last_day)

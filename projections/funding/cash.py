@@ -20,15 +20,16 @@ _UNSEEN: Final[Columns] = {
     "fund": pl.String,
     "registrar": money.AMOUNT,  # receipts that no statement has shown yet
     "left_out": money.AMOUNT,
+    "lacking": money.AMOUNT,  # the part of that which the last statement showed not to be there
 }
 _NOTHING: Final = money.lit(0)
 
 
 @derived
-def statement_lines(day: Day) -> pl.DataFrame:
-    """The day's bank lines in yuan, with their funds. A statement speaks when its day is over."""
+def bank_lines(day: Day) -> pl.DataFrame:
+    """The day's bank lines in yuan, with their funds."""
     lines = day.rows(BANK_LINES)
-    if lines.is_empty() or not day.is_over:
+    if lines.is_empty():
         return empty({**BANK_LINES.stored_schema, "fund": pl.String})
     owners = pl.DataFrame(
         [(fund.identity.bank_account, code) for code, fund in day.funds.items()],
@@ -39,6 +40,11 @@ def statement_lines(day: Day) -> pl.DataFrame:
     return lines.filter(in_yuan).join(owners, on="bank_account").sort("fund", "line", "position")
 
 
+def statement_lines(day: Day) -> pl.DataFrame:
+    """A statement's balance speaks only when its day is over."""
+    return bank_lines(day) if day.is_over else bank_lines(day).clear()
+
+
 @carried("unseen_at_bank", empty(_UNSEEN))
 def unseen_at_bank(day: Day) -> pl.DataFrame:
     """What the book has at the bank, and the bank has not been seen to have."""
@@ -47,14 +53,16 @@ def unseen_at_bank(day: Day) -> pl.DataFrame:
     if before.is_empty() and came.is_empty() and lines.is_empty():
         return before
     if day.is_over and day.is_trading:
-        before = before.with_columns(left_out="registrar")
+        before = before.with_columns(left_out="registrar", lacking=_NOTHING)
     came = came.select("fund", registrar="amount", left_out="amount")
-    lower_by = (pl.col("balance").fill_null(_NOTHING) - pl.col("stated")).clip(_NOTHING)
+    # A bank may show the custodian's advance as a negative balance. It is owed only once.
+    advanced = pl.max_horizontal("balance_overdrawn", "stated").clip(upper_bound=_NOTHING)
+    lower_by = (pl.col("balance") + advanced - pl.col("stated")).clip(_NOTHING)
     stated = (
         lines.drop_nulls("balance")
         .group_by("fund")
         .agg(stated=pl.col("balance").last())
-        .join(_in_account(day, BANK), on="fund", how="left")
+        .pipe(_with_bank_and_overdraft, day)
         .select("fund", lower_by=lower_by)
     )
     return (
@@ -66,6 +74,7 @@ def unseen_at_bank(day: Day) -> pl.DataFrame:
             "fund",
             registrar=pl.min_horizontal(pl.col("registrar").fill_null(_NOTHING), "lower_by"),
             left_out=pl.coalesce("lower_by", "left_out"),
+            lacking=pl.coalesce("lower_by", "lacking"),
         )
         .filter(pl.col("left_out") != 0)
         .sort("fund")
@@ -85,10 +94,9 @@ def cash_at_hand(day: Day) -> pl.DataFrame:
         orient="row",
     )
     return (
-        funds.join(_in_account(day, BANK), on="fund", how="left")
-        .join(_in_account(day, OVERDRAFT), on="fund", how="left", suffix="_overdrawn")
+        _with_bank_and_overdraft(funds, day)
         .join(unseen_at_bank(day), on="fund", how="left")
-        .with_columns(pl.col("balance", "balance_overdrawn", "left_out").fill_null(_NOTHING))
+        .with_columns(pl.col("left_out").fill_null(_NOTHING))
         .select(
             "fund",
             cash=pl.when("opened").then(pl.col("balance") - pl.col("left_out")),
@@ -129,6 +137,14 @@ def guaranteed_payables(dues: pl.DataFrame) -> pl.DataFrame:
         .agg(pl.col("amount").sum())
         .filter(pl.col("amount") < 0)
         .sort("fund", "moves_at")
+    )
+
+
+def _with_bank_and_overdraft(funds: pl.DataFrame, day: Day) -> pl.DataFrame:
+    return (
+        funds.join(_in_account(day, BANK), on="fund", how="left")
+        .join(_in_account(day, OVERDRAFT), on="fund", how="left", suffix="_overdrawn")
+        .with_columns(pl.col("balance", "balance_overdrawn").fill_null(_NOTHING))
     )
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from projections.day import Day
 from projections.expected import missing
 from projections.funding.cash import cash_at_hand, guaranteed_payables
+from projections.funding.doubts import doubts
 from projections.funding.flows import flows, next_settlement_day, trade_day
 from projections.funding.overdue import owed_on_defaults
 from projections.ledger.debits import timed, top_up_hours
@@ -31,6 +32,7 @@ def funding(day: Day) -> pl.DataFrame:
         .join(_debits(day, settles), on="fund", how="left")
         .join(_other_flows(day, settles), on="fund", how="left")
         .join(owed_on_defaults(day, settles), on="fund", how="left")
+        .join(doubts(day), on="fund", how="left")
         .join(top_up_hours(day.books.day(settles)), on="fund", how="left")
         .with_columns(pl.col("owed", "receipts", "other_payments").fill_null(_NOTHING))
         .with_columns(
@@ -39,8 +41,8 @@ def funding(day: Day) -> pl.DataFrame:
             payable=pl.when("cleared").then("owed"),
             available=pl.col("cash").clip(_NOTHING),
             overdue=in_default + (-pl.col("cash")).clip(_NOTHING),
-            unknown=_and_the_rate("unknown", "no advance_interest_per_year", "; "),
-            unknown_zh=_and_the_rate("unknown_zh", "缺垫款利率", "；"),
+            unknown=_all_reasons("", "no advance_interest_per_year", "; "),
+            unknown_zh=_all_reasons("_zh", "缺垫款利率", "；"),
         )
         .with_columns(spare=pl.col("available") - pl.col("payable"))
         .with_columns(
@@ -53,7 +55,7 @@ def funding(day: Day) -> pl.DataFrame:
     return rows.with_columns(other_shortfall=(-left).clip(_NOTHING)).sort(
         -pl.col("short_at_least").fill_null(_NOTHING),
         -pl.col("overdraft").fill_null(_NOTHING),
-        pl.col("spare").is_not_null(),
+        pl.col("unknown").is_null(),
         -pl.col("other_shortfall"),
         "spare",
         "fund",
@@ -94,9 +96,9 @@ def missing_clearing(day: Day) -> pl.DataFrame:
     return absent.group_by("fund").agg(files=pl.col("file").sort().str.join(", "))
 
 
-def _and_the_rate(reasons: str, no_rate: str, separator: str) -> pl.Expr:
-    both = pl.concat_str(reasons, pl.lit(no_rate), separator=separator, ignore_nulls=True)
-    return pl.when("no_rate").then(both).otherwise(reasons)
+def _all_reasons(suffix: str, no_rate: str, separator: str) -> pl.Expr:
+    reasons = f"unknown{suffix}", pl.when("no_rate").then(pl.lit(no_rate)), f"doubt{suffix}"
+    return pl.concat_str(reasons, separator=separator, ignore_nulls=True).replace("", None)
 
 
 def _debits(day: Day, settles: date) -> pl.DataFrame:

@@ -7,10 +7,9 @@ import polars as pl
 from projections.day import Day
 from projections.funding import check
 from projections.funding.custodian import custodian_funding
+from projections.funding.doubts import doubts
 from projections.funding.flows import flows, next_settlement_day
-from projections.report import report
-from projections.reserve.months import KINDS, NAMES
-from projections.reserve.positions import positions
+from projections.report import report, some_funds
 from settlement.domain import money
 
 FORECAST_DAYS = 5
@@ -18,23 +17,9 @@ FORECAST_DAYS = 5
 _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
 
 
-def _unknown_adjustments(day: Day) -> Iterator[str]:
-    """An incomplete limit books nothing, though CSDC will make its adjustment."""
-    settles = next_settlement_day(day)
-    for kind in KINDS:
-        funds = {
-            each.limit.place.fund
-            for each in positions(day)
-            if each.state == "incomplete"
-            and (each.limit.place.kind, each.limit.effective) == (kind, settles)
-            # Not every custodian collects the margin from its funds.
-            and (kind == "reserve" or each.held)
-        }
-        if funds:
-            yield (
-                f"{settles}: the {NAMES[kind][0]} is adjusted, and for {len(funds):,} of the funds "
-                f"the amount is unknown and not counted. See `settle report {kind}`."
-            )
+def _not_counted(day: Day) -> Iterator[str]:
+    for doubt, funds in doubts(day).group_by("doubt").agg("fund").sort("doubt").rows():
+        yield f"{day.date}: for {some_funds(sorted(funds))}, {doubt}."
 
 
 @report(
@@ -55,7 +40,7 @@ def _unknown_adjustments(day: Day) -> Iterator[str]:
         **_UNKNOWN,
     },
     needs=("clearing", "opening", "registrar"),
-    warnings=_unknown_adjustments,
+    warnings=_not_counted,
     every_day=True,
 )
 def funding(day: Day) -> pl.DataFrame:
@@ -96,6 +81,7 @@ def custodian(day: Day) -> pl.DataFrame:
         **_UNKNOWN,
     },
     needs=("clearing", "opening"),
+    warnings=_not_counted,
     every_day=True,
 )
 def forecast(day: Day) -> pl.DataFrame:

@@ -22,7 +22,17 @@ def of_funds(rows: pl.DataFrame) -> Sequence[Finding]:
     return list(_of_funds(rows)) or [fine]
 
 
-def of_custodian(rows: pl.DataFrame) -> Iterator[Finding]:
+def of_both_tiers(funds: pl.DataFrame, custodian: pl.DataFrame) -> Sequence[Finding]:
+    """That the funds have their money is no all-clear while the custodian may lack its own."""
+    first, own = of_funds(funds), list(_of_custodian(custodian))
+    if own and first[0].level == "fine":
+        settles = funds["settle_date"][0]
+        text, text_zh = f"No fund is itself short on {settles}.", f"各基金自身 {settles} 无缺口。"
+        return [*own, Finding("fine", text, text_zh)]
+    return [*first, *own]
+
+
+def _of_custodian(rows: pl.DataFrame) -> Iterator[Finding]:
     """From the rows of the `custodian-funding` report."""
     for market, shortfall, why, why_zh in rows[
         "market", "shortfall", "unknown", "unknown_zh"
@@ -56,8 +66,12 @@ def _of_funds(rows: pl.DataFrame) -> Iterator[Finding]:
                 f"{text_zh}：{_few(some, '只基金')}，合计 {total}。",
             )
     if (some := rows.drop_nulls("unknown")).height:
+        why, why_zh = some["unknown", "unknown_zh"].row(0)
+        alike = some["unknown"].n_unique() == 1
         yield Finding(
-            "unknown", f"Unknown: {_few(some, 'funds')}.", f"未知：{_few(some, '只基金')}。"
+            "unknown",
+            f"Unknown: {_few(some, 'funds')}{f' ({why})' * alike}.",
+            f"未知：{_few(some, '只基金')}{f'（{why_zh}）' * alike}。",
         )
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 import polars as pl
 
 from projections.day import Day
-from projections.funding.cash import unseen_at_bank
+from projections.funding.cash import bank_lines, unseen_at_bank
 from projections.instructions.booking import INSTRUCTION
 from projections.ledger.accounts import BANK, OVERDRAFT, REGISTRAR, is_under
 from projections.ledger.balances import balances
@@ -19,7 +19,6 @@ from projections.projection import derived
 from settlement.domain.clock import end_of
 from settlement.domain.frames import stack
 from settlement.domain.money import YUAN, ZERO
-from settlement.domain.tables.books import BANK_LINES
 
 
 @dataclass(frozen=True)
@@ -119,11 +118,7 @@ def _other_movements(day: Day) -> list[tuple[str, str, datetime, Decimal, bool]]
 
 def _credits_at_bank(day: Day) -> Iterator[tuple[str, datetime, Decimal]]:
     """A line with no time says only that the money came by the end of the day."""
-    lines = day.rows(BANK_LINES).filter(
-        pl.col("amount") > 0, pl.col("currency").fill_null(YUAN) == YUAN
-    )
-    owners = {fund.identity.bank_account: code for code, fund in day.funds.items()}
-    for account, hour, amount in lines.sort("line").select("bank_account", "time", "amount").rows():
-        at = end_of(day.date) if hour is None else day.at(hour)
-        if account in owners and at <= day.now:
-            yield owners[account], at, amount
+    credits = bank_lines(day).filter(pl.col("amount") > 0)
+    for fund, hour, amount in credits.select("fund", "time", "amount").rows():
+        if (at := end_of(day.date) if hour is None else day.at(hour)) <= day.now:
+            yield fund, at, amount

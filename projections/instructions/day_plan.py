@@ -14,7 +14,7 @@ from projections.instructions.deadlines import pay_by, uninstructed
 from projections.instructions.payables import payables
 from projections.instructions.status import queues, statuses
 from projections.instructions.warnings import funds_without_clearing
-from projections.report import report
+from projections.report import report, some_funds
 from settlement.domain.clock import MOMENT
 from settlement.domain.frames import Columns, frame
 from settlement.domain.instruction import TO_PAY
@@ -51,8 +51,7 @@ _PAYMENT: Final[Columns] = {
 
 def _unknown(day: Day) -> Iterator[str]:
     if funds := sorted(funds_without_clearing(day)):
-        whom = ", ".join(funds) if len(funds) <= 3 else f"{len(funds):,} funds"
-        yield f"{day.date}: the last trading day's clearing has not come for {whom}."
+        yield f"{day.date}: the last trading day's clearing has not come for {some_funds(funds)}."
 
 
 @report("available-cash", "可用资金", _CASH, needs=("opening",), warnings=_unknown, every_day=True)

@@ -6,6 +6,7 @@ import polars as pl
 
 from projections.books import Books
 from projections.instructions.status import Judged, statuses
+from settlement.domain.decisions.defaults import LockExempted, TopUpRepaid
 from settlement.domain.decisions.instructions import (
     Handling,
     InstructionDecision,
@@ -47,18 +48,24 @@ def handling(books: Books, fund: str, instruction_id: str, moment: datetime) -> 
 def check_cash_lasts(books: Books, now: Handling) -> None:
     """A back-dated payment must not take cash that the fund's later payments have spent."""
     sent = now.instruction
-    later = {
-        made.decision.moment
-        for made in books.facts.decisions(InstructionExecuted, now.moment.date())
-        if made.decision.seen.fund == sent.fund and made.decision.moment > now.moment
-    }
-    for moment in sorted(later):
+    for moment in later_payments(books, sent.fund, now.moment):
         then = _judged(books, sent.key, moment)
         if then is None or then.status not in TO_PAY:
             raise Conflict(
                 f"{sent.fund} made a payment at {moment:%Y-%m-%d %H:%M}, after which instruction "
                 f"{sent.instruction_id} could not be paid. It cannot be dated before that one."
             )
+
+
+def later_payments(books: Books, fund: str, moment: datetime) -> list[datetime]:
+    """The moments after this one at which a decision has spent the fund's cash."""
+    since = moment.date()
+    executed = [made.decision for made in books.facts.decisions(InstructionExecuted, since)]
+    moments = {each.moment for each in executed if each.seen.fund == fund}
+    for kind in (TopUpRepaid, LockExempted):
+        paid = [made.decision for made in books.facts.decisions(kind, since)]
+        moments |= {each.moment for each in paid if each.fund == fund}
+    return sorted(at for at in moments if at > moment)
 
 
 def _judged(books: Books, key: tuple[str, str], moment: datetime) -> Judged | None:

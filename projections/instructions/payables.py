@@ -23,11 +23,15 @@ from settlement.domain.decisions.instructions import InstructionExecuted
 from settlement.domain.events import Recorded
 from settlement.domain.instruction import Instruction
 from settlement.domain.money import YUAN, ZERO
+from settlement.domain.tables.registrar import DIVIDEND
 
 Key = tuple[str, str, str, date]
 
-INSTRUCTED: Final = (REGISTRAR, "gross", "ipo", "interbank", "deposit", "fund_purchase")
+INSTRUCTED: Final = (REGISTRAR, DIVIDEND, "gross", "ipo", "interbank", "deposit", "fund_purchase")
 """The kinds of due that the manager must instruct. For a net with CSDC, its data is enough."""
+
+_ONE_A_DAY: Final = (REGISTRAR, DIVIDEND)
+"""A fund has one due of each a day, which may be paid in parts."""
 
 _OWN_ACCOUNTS: Final = {
     "management_fee": "fees_payable:management",
@@ -169,7 +173,7 @@ def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
         return instruction.settles == payable.item
     on_the_day = instruction.pays_on == payable.settle_date
     same_kind = instruction.business == payable.kind
-    if instruction.kind == REGISTRAR:  # a day has one net, which may be paid in parts
+    if instruction.kind in _ONE_A_DAY:
         return same_kind and (on_the_day or instruction.amount == left)
     if instruction.amount != left:
         return False
@@ -177,14 +181,14 @@ def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
         return instruction.pays_on >= payable.settle_date
     if own_account(instruction) not in (None, payable.account):
         return False
-    return on_the_day or (payable.kind == REGISTRAR and instruction.pays_on > payable.settle_date)
+    return on_the_day or (payable.kind in _ONE_A_DAY and instruction.pays_on > payable.settle_date)
 
 
 def _of_dues(day: Day) -> Iterator[Payable]:
     dues = all_dues(day)
     if dues.is_empty():
         return
-    is_net = pl.col("kind") == REGISTRAR
+    is_net = pl.col("kind").is_in(_ONE_A_DAY)
     alone = pl.col("item").is_not_null() & (pl.col("kind") != "gross")
     dues = dues.filter(is_net | alone, through=BANK, currency=YUAN)
     if dues.is_empty():

@@ -24,6 +24,7 @@ from settlement.domain.tables.books import (
     MANAGER_BALANCES,
     MANAGER_TRADES,
 )
+from settlement.domain.tables.funding import TOP_UPS
 
 CAUSES: Final = ("unassigned", "summary")
 
@@ -31,6 +32,7 @@ _BY_FUND: Final[dict[str, Area]] = {
     MANAGER_TRADES.name: "trades",
     MANAGER_BALANCES.name: "securities",
     DEPOSITORY_BALANCES.name: "securities",
+    TOP_UPS.name: "cash",
 }
 
 

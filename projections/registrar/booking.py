@@ -13,6 +13,7 @@ from projections.registrar.confirmed import flows, terms_of
 from settlement.domain.frames import empty, stack
 from settlement.domain.money import YUAN
 from settlement.domain.tables.books import OPEN_ITEMS
+from settlement.domain.tables.registrar import DIVIDEND
 
 
 @books()
@@ -36,7 +37,12 @@ def capital_entries(day: Day) -> pl.DataFrame:
 def registrar_dues(day: Day) -> pl.DataFrame:
     if flows(day).is_empty():
         return empty(DUE)
-    return _as_dues(day, flows(day).filter(pl.col("cash") != 0).with_columns(amount="cash"))
+    owed = flows(day).filter(pl.col("cash") != 0).with_columns(amount="cash")
+    # A distribution is no part of the net: it has an instruction and a payment of its own.
+    dividends = _as_dues(day, owed.filter(business=DIVIDEND)).with_columns(
+        kind=pl.lit(DIVIDEND), item=pl.format(f"{DIVIDEND} {{}}", "settle_date")
+    )
+    return stack([_as_dues(day, owed.filter(pl.col("business") != DIVIDEND)), dividends], DUE)
 
 
 @due_at_opening

@@ -108,6 +108,9 @@ def _once(rows: pl.DataFrame) -> pl.DataFrame:
     if not sources.select("fund", "share_class").is_duplicated().any():
         return rows
     serial = pl.col("serial").str.strip_chars_start("0")
+    # A table's row also stands in for one whose business is not understood, such as a 136.
+    not_understood = pl.col("business") == business.NOT_UNDERSTOOD
+    rows = rows.filter(~not_understood | not_understood.all().over("fund", "share_class", serial))
     return rows.sort(pl.col("fund_code").is_not_null(), "source", descending=True).filter(
         pl.col("source") == pl.col("source").first().over("fund", "share_class", "business", serial)
     )

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 Kind = Literal[
     "general",
     "registrar",
+    "dividend",
     "gross",
     "pre_settlement",
     "ipo",

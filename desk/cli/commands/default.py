@@ -21,6 +21,7 @@ When = Annotated[
     str | None, Option("--at", metavar='"D HH:MM"', help="When it happened, if not now.")
 ]
 Amount = Annotated[str, Option(metavar="YUAN")]
+Reference = Annotated[str | None, Option(help="The payment's reference at the bank.")]
 Costs = Annotated[str, Option(metavar="YUAN", help="What it cost to do.")]
 
 
@@ -136,13 +137,27 @@ def repay(
     call: Call,
     fund: Fund,
     amount: Amount,
-    reference: Annotated[str | None, Option(help="The payment's reference at the bank.")] = None,
+    reference: Reference = None,
     at: When = None,
     reason: ReasonOption = None,
 ) -> None:
     """The fund has paid the manager's top-ups back."""
     paid = parse_amount(amount)
     _record(call, at, reason, lambda handling: handling.repay_top_up(fund, paid, reference))
+
+
+@command(within=family)
+def compensate(
+    call: Call,
+    fund: Fund,
+    amount: Amount,
+    reference: Reference = None,
+    at: When = None,
+    reason: ReasonOption = None,
+) -> None:
+    """The custodian has paid a fund for securities that CSDC sold over another's default."""
+    paid = parse_amount(amount)
+    _record(call, at, reason, lambda handling: handling.pay_claim(fund, paid, reference))
 
 
 def _record(

@@ -18,7 +18,7 @@ def funding(
     fund: FundOption = None,
     as_of: AsOfOption = None,
 ) -> int:
-    """Who cannot pay on the next settlement day. The status is 1 if any is short or unknown."""
+    """Who cannot pay on the next settlement day. The status is 1 if a fund is short or unknown."""
     from desk.audit.asking import ask
     from desk.cli.asking import one_moment, show_answer
     from projections.funding import verdict
@@ -28,13 +28,12 @@ def funding(
     with call.desk() as desk:
         answer = ask(desk, report_named("funding"), question, as_of)
         own = None if fund else ask(desk, report_named("custodian-funding"), question, as_of)
-    funds = verdict.of_funds(answer.rows)
-    custodian = list(verdict.of_custodian(own.rows)) if own else []
-    say_findings(call, [*funds, *custodian])
+    found = verdict.of_both_tiers(answer.rows, own.rows) if own else verdict.of_funds(answer.rows)
+    say_findings(call, found)
     show_answer(call, answer, "funding")
     # Not every desk receives CSDC's cash balances, so their absence is said and is no finding.
-    fine = funds[0].level == "fine" and all(each.level != "short" for each in custodian)
-    return 0 if fine else FINDING
+    levels = {each.level for each in found}
+    return 0 if "fine" in levels and "short" not in levels else FINDING
 
 
 @command(rows=True)

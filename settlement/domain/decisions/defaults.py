@@ -126,3 +126,21 @@ class LockExempted(OfAFund):
 
     securities: Quantities
     cash: Decimal
+
+
+class LockedSecuritiesSold(OfAFund):
+    """By CSDC, over a default that was not this fund's."""
+
+    TOPIC = "default.locked_securities_sold"
+
+    market: str
+    securities: Quantities
+    proceeds: Decimal
+    """Before costs, which the fund does not bear."""
+
+
+class ClaimPaid(OfAFund):
+    TOPIC = "default.claim_paid"
+
+    amount: Decimal
+    reference: str | None = None

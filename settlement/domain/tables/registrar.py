@@ -8,7 +8,8 @@ from settlement.domain.facts import Table
 from settlement.domain.money import AMOUNT, PRICE
 
 MONEY_IN: Final = ("subscription", "switch_in")
-MONEY_OUT: Final = ("redemption", "switch_out", "dividend")
+DIVIDEND: Final = "dividend"
+MONEY_OUT: Final = ("redemption", "switch_out", DIVIDEND)
 SHARES_IN: Final = (*MONEY_IN, "reinvestment", "shares_added")
 SHARES_OUT: Final = ("redemption", "switch_out", "shares_removed")
 REFUSED: Final = "refused"

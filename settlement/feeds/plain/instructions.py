@@ -10,7 +10,8 @@ from settlement.feeds.tabular.header import Column
 
 _KIND = cells.choice(
     general="一般 普通 一般划款",
-    registrar="申赎 赎回款 申赎净额 分红款 redemption",
+    registrar="申赎 赎回款 申赎净额 redemption",
+    dividend="分红 分红款 现金分红",
     gross="非担保 非担保交收 T+0 rtgs",
     pre_settlement="预交收",
     ipo="新股 新股申购",

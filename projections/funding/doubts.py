@@ -1,0 +1,73 @@
+"""What the funding check knows that it has not counted. Its figures stand, and prove nothing."""
+
+from typing import Final
+
+import polars as pl
+
+from projections.day import Day
+from projections.expected import missing
+from projections.funding.cash import statement_lines
+from projections.funding.flows import next_settlement_day, trade_day
+from projections.projection import carried, derived
+from projections.reserve.months import NAMES
+from projections.reserve.positions import positions
+from settlement.domain.frames import Columns, empty, frame, stack
+
+_GAP: Final[Columns] = {"fund": pl.String, "cleared": pl.Date, "file": pl.String}
+_DOUBT: Final[Columns] = dict.fromkeys(["fund", "doubt", "doubt_zh"], pl.String)
+
+
+@carried("clearing_gaps", empty(_GAP))
+def clearing_gaps(day: Day) -> pl.DataFrame:
+    """Each fund's oldest missing clearing file that no later bank statement has made up for."""
+    before = clearing_gaps.before(day)
+    if not (day.is_over and day.trading.knows(day.date) and day.is_trading):
+        return before
+    if before.height:
+        before = before.join(statement_lines(day).drop_nulls("balance"), on="fund", how="anti")
+    today = missing(day, "clearing")
+    if today.is_empty():
+        return before
+    gaps = stack([before, today.with_columns(cleared=day.date)], _GAP)
+    return gaps.sort(list(_GAP)).unique("fund", keep="first", maintain_order=True)
+
+
+@derived
+def doubts(day: Day) -> pl.DataFrame:
+    """`fund, doubt, doubt_zh`."""
+    earlier = (
+        clearing_gaps(day)
+        .filter(pl.col("cleared") < trade_day(day).date)
+        .with_columns(
+            doubt=pl.format("the cash lacks {}'s {}", "cleared", "file"),
+            doubt_zh=pl.format("可用资金未计 {} 的 {}", "cleared", "file"),
+        )
+    )
+    return (
+        stack([earlier, _unknown_adjustments(day)], _DOUBT)
+        .sort(list(_DOUBT))
+        .group_by("fund")
+        .agg(pl.col("doubt").str.join("; "), pl.col("doubt_zh").str.join("；"))
+    )
+
+
+def _unknown_adjustments(day: Day) -> pl.DataFrame:
+    """An incomplete limit books nothing, though CSDC will make its adjustment."""
+    settles = next_settlement_day(day)
+    places = {
+        (each.limit.place.fund, each.limit.place.kind)
+        for each in positions(day)
+        if each.state == "incomplete"
+        and each.limit.effective == settles
+        # Not every custodian collects the margin from its funds.
+        and (each.limit.place.kind == "reserve" or each.held)
+    }
+    rows = (
+        {
+            "fund": fund,
+            "doubt": f"the {NAMES[kind][0]}'s adjustment is unknown and not counted",
+            "doubt_zh": f"{NAMES[kind][1]}调整额未知，未计入",
+        }
+        for fund, kind in places
+    )
+    return frame(rows, _DOUBT)
