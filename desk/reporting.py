@@ -10,7 +10,7 @@ from desk.engine import engine_version, rules_version
 from projections.books import Books
 from projections.day import Day
 from projections.expected import missing
-from projections.report import Report
+from projections.report import Report, some_funds
 from settlement.domain.clock import days
 from settlement.domain.errors import NotFound, Refused
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
@@ -102,7 +102,7 @@ def _warnings(report: Report, day: Day, funds: Sequence[str] | None) -> Iterator
     elif report.needs:
         absent = of_funds(missing(day, *report.needs), funds)
         for file, waiting in absent.group_by("file").agg("fund").sort("file").rows():
-            whom = ", ".join(waiting) if len(waiting) <= 3 else f"{len(waiting):,} funds"
+            whom = some_funds(waiting)
             yield f"{day.date}: no {file} for {whom}, so these figures may be incomplete."
     if report.warnings:
         yield from report.warnings(day)

@@ -25,10 +25,10 @@ def clearing_gaps(day: Day) -> pl.DataFrame:
         return before
     if before.height:
         before = before.join(statement_lines(day).drop_nulls("balance"), on="fund", how="anti")
-    today = missing(day, "clearing")
-    if today.is_empty():
+    if (today := missing(day, "clearing")).is_empty():
         return before
-    gaps = stack([before, today.with_columns(cleared=day.date)], _GAP)
+    opened = today.filter(pl.col("fund").is_in(list(day.standing.opened)))
+    gaps = stack([before, opened.with_columns(cleared=day.date)], _GAP)
     return gaps.sort(list(_GAP)).unique("fund", keep="first", maintain_order=True)
 
 
@@ -39,7 +39,7 @@ def doubts(day: Day) -> pl.DataFrame:
         clearing_gaps(day)
         .filter(pl.col("cleared") < trade_day(day).date)
         .with_columns(
-            doubt=pl.format("the cash lacks {}'s {}", "cleared", "file"),
+            doubt=pl.format("the {} of {} is missing and not counted", "file", "cleared"),
             doubt_zh=pl.format("可用资金未计 {} 的 {}", "cleared", "file"),
         )
     )

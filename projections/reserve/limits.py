@@ -60,7 +60,7 @@ class Limit:
 def worked(base: Base | Unknown, days: int, at: Ratios | Unknown | None) -> Decimal | None:
     if not (isinstance(base, Base) and isinstance(at, Ratios) and days):
         return None
-    return half_up(Fraction(base.bond * at.bond + base.other * at.other) / days)
+    return half_up(Fraction(base.bond * at.bond + base.other * (at.other or ZERO)) / days)
 
 
 def has_ended(day: Day, fund: Fund) -> bool:
@@ -80,15 +80,19 @@ def limits(day: Day, adjustment: Adjustment, holding: Iterable[Place]) -> list[L
         if accounts and market in MAINLAND
     }
     usual = {m: _ratios(day, adjustment, m, history) for m in {place.market for place in places}}
-    on_the_eve = day.standing.on(adjustment.eve).funds
+    on_the_eve = day.standing.on(adjustment.eve)
     found = []
     for place in sorted(places):
         if (fund := day.funds.get(place.fund)) is None:
             continue
         own, other = usual[place.market]
+        base, days = history.base(fund, place.market), len(history.days)
         if kind == "reserve":
-            then = on_the_eve.get(fund.code, fund)
-            own = ratios.raised(own, then) if isinstance(own, Ratios) else own
+            then = on_the_eve.funds.get(fund.code, fund)
+            if isinstance(own, Ratios):
+                own = ratios.raised(own, then)
+            elif isinstance(base, Base) and not base.other:
+                own = ratios.for_bonds_alone(Rules(on_the_eve), then)
             other = ratios.raised(other, then) if isinstance(other, Ratios) else other
         notice, ended = notified.get(place), has_ended(day, fund)
         # What is decided too late for the month's adjustment moves on the next trading day.
@@ -97,7 +101,6 @@ def limits(day: Day, adjustment: Adjustment, holding: Iterable[Place]) -> list[L
             effective = day.trading.shift(fund.identity.ended, 1)
         elif notice and notice.on >= effective:
             effective = day.trading.shift(notice.on, 1)
-        base, days = history.base(fund, place.market), len(history.days)
         found.append(Limit(place, base, days, own, other, notice, ended, effective))
     return found
 

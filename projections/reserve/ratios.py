@@ -9,14 +9,15 @@ from projections.day import Day
 from projections.reserve.history import Unknown
 from projections.reserve.months import Rules, month_of
 from settlement.domain.fund import Fund
-from settlement.domain.money import half_up
+from settlement.domain.money import ZERO, half_up
 from settlement.domain.tables.reserve import NOTIFIED_RATIOS, SETTLEMENT_TIMES
 from settlement.domain.terms.reserve import RaisedRatios
 
 
 class Ratios(NamedTuple):
     bond: Decimal
-    other: Decimal
+    other: Decimal | None
+    """None where it is unknown, and nothing but bonds was bought."""
     rule: str
 
 
@@ -67,8 +68,13 @@ def notified_ratios(day: Day, month: date, until: date) -> dict[str, Decimal]:
 def raised(ratios: Ratios, fund: Fund) -> Ratios:
     own = fund.terms(RaisedRatios)
     bond = max(ratios.bond, own.raised_bond_reserve_ratio)
-    other = max(ratios.other, own.raised_reserve_ratio)
+    other = max(ratios.other or ZERO, own.raised_reserve_ratio)
     return ratios if (bond, other) == ratios[:2] else Ratios(bond, other, "raised")
+
+
+def for_bonds_alone(rules: Rules, fund: Fund) -> Ratios:
+    """Both methods have the same ratio on bonds."""
+    return raised(fixed(rules), fund)._replace(other=None, rule="bonds only")
 
 
 def of_margin(rules: Rules, market: str) -> Ratios | Unknown:

@@ -79,6 +79,18 @@ def test_the_ratio_follows_the_bands_met_on_nine_days_in_ten(settle):
     assert notices_due(settle) == [("2025-12-03", "BJ"), ("2025-12-03", "SZ")]
 
 
+def test_a_fund_that_bought_only_bonds_needs_no_differentiated_ratio(settle):
+    ingest(settle, "terms.toml", TERMS)
+    ingest(settle, "opening.csv", "fund,date,account,opening_balance", "000101,2025-11-28,bank,1")
+    buys = "000101,SH,2025-11,20000000.00,0"
+    ingest(settle, "buys.csv", "fund,market,month,bond_buys,other_buys", buys)
+
+    # 1,000,000 a day at 10%.
+    assert by_market(settle, "limit", "other_ratio", "complete") == {
+        "SH": ("100000.00", None, True)
+    }
+
+
 @pytest.mark.parametrize(
     ("day", "ratio"),
     [

@@ -194,6 +194,13 @@ def repay(desk: Desk, given: Repaying, command_id: str | None) -> Reply:
     return recorded(_handling(desk, given, command_id).repay_top_up(given.fund, *paid))
 
 
+@action("defaults/compensate", May.WORK)
+def compensate(desk: Desk, given: Repaying, command_id: str | None) -> Reply:
+    """The custodian has paid a fund for securities that CSDC sold over another's default."""
+    paid = _yuan(given.amount), given.reference
+    return recorded(_handling(desk, given, command_id).pay_claim(given.fund, *paid))
+
+
 def _handling(desk: Desk, given: AtAMoment, command_id: str | None) -> defaults.Handling:
     return defaults.Handling(desk, given.moment, given.reason, command_id)
 
