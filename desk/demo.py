@@ -108,6 +108,7 @@ class Demo:
             "Whether each can pay on Monday": f"report funding {on_friday}",
             "The two defaults": f"report defaults {on_friday}",
             "Each fund's NAV beside its manager's": f"nav {on_friday}",
+            "Each fund against its investment limits": f"report limits {on_friday}",
             "Tuesday's breaks as they were sealed": f"report breaks {on_tuesday} --as-of close",
             "Tuesday rebuilt from the log, against its seal": f"replay {on_tuesday}",
             "Close Wednesday": f"close --date {wednesday.date}",

@@ -96,6 +96,7 @@ class Market:
             for name, rows in business.opening_tables().items():
                 rows.write_csv(self.opening / f"{name}.csv")
         standing.write_securities(self.opening, world)
+        standing.write_lists(self.opening, world)
         standing.write_prices(self.opening, world.opened, self._securities)
 
     def _dawn(self) -> Today:

@@ -29,6 +29,13 @@ IS_BOND: Final = pl.col("maturity").is_not_null()
 
 Listing = dict[str, Any]
 
+# Each type's name and issuer.
+_BONDS: Final = {
+    "government_bond": ("示例国债", "财政部"),
+    "policy_bank_bond": ("示例金融债", "示例政策性银行"),
+    "corporate_bond": ("示例债", "示例集团{}"),
+}
+
 
 def share(dice: Dice, security: str, group: str = "shares") -> Listing:
     issuer = f"示例股份{security[:-3]}"
@@ -41,13 +48,13 @@ def etf(dice: Dice, security: str, group: str = "etfs") -> Listing:
     return _listing(security, group, "etf", name, name, lot=100, tick=10, close=close)
 
 
-def bond(dice: Dice, security: str, group: str, maturity: date, *, state: bool = False) -> Listing:
-    issuer = "财政部" if state else f"示例集团{security[:-3]}"
-    kind, name = ("government_bond", "示例国债") if state else ("corporate_bond", "示例债")
+def bond(dice: Dice, security: str, group: str, maturity: date, kind: str) -> Listing:
+    name, issuer = _BONDS[kind]
+    issuer = issuer.format(security[:-3])
     close = PAR + int(dice.integers(-100, 100)) * (1 if group == "bills" else 10) * 10
     return {
         **_listing(security, group, kind, name + security[:-3], issuer, 10, 10, close),
-        "rating": None if state else "AAA",
+        "rating": "AAA" if kind == "corporate_bond" else None,
         "maturity": maturity,
         "coupon": int(dice.integers(150, 350)) * 100,
     }
@@ -57,7 +64,7 @@ def listed(dice: Dice, count: int, first: date, last: date) -> Iterator[Listing]
     """Shanghai's and Shenzhen's: so many shares, and bonds and ETFs in proportion."""
     # The first bond outlives the market, so that there is always one to buy.
     outlasting = max(first + timedelta(360), last + timedelta(30))
-    yield bond(dice, "019000.SH", "bills", outlasting, state=True)
+    yield bond(dice, "019000.SH", "bills", outlasting, "government_bond")
     for n in range(1, count // 2 + 1):
         yield share(dice, f"{600000 + n}.SH")
         yield share(dice, f"{n:06}.SZ")
@@ -65,11 +72,16 @@ def listed(dice: Dice, count: int, first: date, last: date) -> Iterator[Listing]
         yield etf(dice, f"{510000 + n}.SH")
         yield etf(dice, f"{159000 + n}.SZ")
         soon = first + timedelta(6 * n % 180 - 3)
-        yield bond(dice, f"{19000 + n:06}.SH", "bills", soon + timedelta(1), state=True)
-        yield bond(dice, f"{102000 + n}.SZ", "bills", soon + timedelta(5), state=True)
-        for security in (f"{143000 + n}.SH", f"{149000 + n}.SZ"):
+        yield bond(dice, f"{19000 + n:06}.SH", "bills", soon + timedelta(1), "government_bond")
+        yield bond(dice, f"{102000 + n}.SZ", "bills", soon + timedelta(5), "government_bond")
+        for security, group, kind in [
+            (f"{143000 + n}.SH", "bonds", "corporate_bond"),
+            (f"{149000 + n}.SZ", "bonds", "corporate_bond"),
+            (f"{18000 + n:06}.SH", "index", "policy_bank_bond"),
+            (f"{108000 + n}.SZ", "index", "policy_bank_bond"),
+        ]:
             later = timedelta(365 * int(dice.integers(1, 5)) + 3 * n)
-            yield bond(dice, security, "bonds", first + later)
+            yield bond(dice, security, group, first + later, kind)
 
 
 def drifted(securities: pl.DataFrame, dice: Dice) -> pl.DataFrame:

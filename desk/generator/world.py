@@ -26,9 +26,9 @@ class Style(NamedTuple):
 
 
 STYLES: Final = {
-    "equity": Style("股票", 6, {"shares": 96, "bills": 4}),
-    "hybrid": Style("混合", 5, {"shares": 70, "bonds": 20, "bills": 10}),
-    "bond-index": Style("债券", 2, {"bonds": 80, "bills": 20}),
+    "equity": Style("股票", 12, {"shares": 96, "bills": 4}),
+    "hybrid": Style("混合", 4, {"shares": 28, "bonds": 52, "bills": 20}),
+    "bond-index": Style("债券", 2, {"index": 88, "bills": 12}),
     "money-market": Style("货币", 1, {"bills": 100}),
     "fund-of-funds": Style("FOF", 1, {"etfs": 96, "bills": 4}),
 }
@@ -41,6 +41,8 @@ HABITS: Final = (
     "lists_clearing",  # ... lists what is cleared and not yet settled
     "one_line",  # the bank shows the day's markets in one line
 )
+BANK: Final = "示例银行"
+"""The other side of every interbank deal and deposit."""
 FUNDS_A_MANAGER: Final = 50
 CASH_PERCENT: Final = 12
 

@@ -32,7 +32,9 @@ class Defaults(Business):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         maturity = world.days[0] + timedelta(1_000)
-        world.list([bond(world.plan.dice("defaults"), BOND, "collateral", maturity, state=True)])
+        world.list(
+            [bond(world.plan.dice("defaults"), BOND, "collateral", maturity, "government_bond")]
+        )
         self.unpaid, self.cured = (world.add_idle_fund("bond-index", CASH) for _ in range(2))
         self._defaults: dict[str, tuple[date, int]] = {}
 

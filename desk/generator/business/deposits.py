@@ -8,7 +8,7 @@ from desk.generator.business.base import Business
 from desk.generator.business.loans import Loans
 from desk.generator.today import Today
 from desk.generator.units import decimal
-from desk.generator.world import World
+from desk.generator.world import BANK, World
 
 
 class Deposits(Business):
@@ -29,6 +29,7 @@ class Deposits(Business):
                 end_date="end_date",
                 principal=decimal("principal"),
                 rate=decimal("rate", 4),
-                counterparty=pl.lit("示例银行"),
+                counterparty=pl.lit(BANK),
+                withdrawable=False,
             ),
         )

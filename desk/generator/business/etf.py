@@ -1,4 +1,4 @@
-"""The equity funds create units of a Shanghai ETF from a basket of shares, and redeem them."""
+"""The funds of funds create units of a Shanghai ETF from a basket of shares, and redeem them."""
 
 from typing import Final
 
@@ -23,7 +23,7 @@ class Etf(Business):
         super().__init__(world)
         dice = world.plan.dice("etf")
         world.list([etf(dice, ETF, "basket"), *(share(dice, code, "basket") for code in BASKET)])
-        self._funds = world.of_presets("equity").select("fund")
+        self._funds = world.of_presets("fund-of-funds").select("fund")
 
     def open(self, books: Books, securities: pl.DataFrame) -> None:
         basket = pl.DataFrame({"security": [*BASKET], "quantity": [*BASKET.values()]})

@@ -20,15 +20,17 @@ class Gross(Business):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         dice, maturity = world.plan.dice("private bonds"), world.days[-1] + timedelta(700)
-        world.list(bond(dice, security, "private", maturity) for security in PRIVATE)
+        world.list(
+            bond(dice, security, "private", maturity, "corporate_bond") for security in PRIVATE
+        )
 
     def deal(self, today: Today) -> None:
         dice = today.dice("gross")
-        funds = self.world.of_presets("hybrid", "bond-index")["fund"]
-        count = (len(funds) + 1) // 2
+        funds = self.world.of_presets("hybrid")["fund"]
+        count = len(funds)
         fills = pl.DataFrame(
             {
-                "fund": funds.gather(dice.permutation(len(funds))[:count]),
+                "fund": funds,
                 "security": dice.choice(PRIVATE, count),
                 "side": dice.choice(["buy", "sell"], count, p=[0.2, 0.8]),
                 "traded": dice.integers(1, 20, count) * 500,

@@ -12,7 +12,7 @@ from desk.generator.dealing import priced, within_holdings
 from desk.generator.securities import bond
 from desk.generator.today import Today
 from desk.generator.units import decimal, worth
-from desk.generator.world import World
+from desk.generator.world import BANK, World
 
 # A depository pays a day's receipts in one sum. A fund here has one a day at most.
 BOND: Final = "259901.IB"
@@ -22,7 +22,9 @@ class Interbank(Business):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         maturity = world.days[0] + timedelta(365 * 3 + 14)
-        world.list([bond(world.plan.dice("interbank"), BOND, "interbank", maturity)])
+        world.list(
+            [bond(world.plan.dice("interbank"), BOND, "interbank", maturity, "policy_bank_bond")]
+        )
         self._traders = world.of_presets("bond-index").select("fund", security=pl.lit(BOND))
         self._repos = Loans("银行间回购", 365, account=pl.lit("repo:IB"))
 
@@ -45,6 +47,7 @@ class Interbank(Business):
                 rate=decimal("rate", 4),
                 end_date="end_date",
                 depository=pl.lit("SHCH"),
+                counterparty=pl.lit(BANK),
             ),
         )
 
@@ -67,6 +70,7 @@ class Interbank(Business):
                 amount=decimal(clean),
                 accrued_interest=decimal(pl.col("amount").abs() - clean),
                 depository=pl.lit("CCDC"),
+                counterparty=pl.lit(BANK),
                 settle_days=0,
             ),
         )

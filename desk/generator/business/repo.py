@@ -26,7 +26,7 @@ class Repo(Business):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         maturity = world.days[0] + timedelta(3_000)
-        world.list([bond(world.plan.dice("repo"), PLEDGED, "pledged", maturity, state=True)])
+        world.list([bond(world.plan.dice("repo"), PLEDGED, "pledged", maturity, "government_bond")])
         self._pledges = world.of_presets("bond-index").select(
             "fund", security=pl.lit(PLEDGED), is_bond=True, quantity=PLEDGED_QUANTITY
         )

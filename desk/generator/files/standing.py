@@ -1,9 +1,10 @@
-"""What a desk gives once: terms, opening balances and securities. And each day's prices."""
+"""What a desk gives once: terms, opening balances, securities and lists. And each day's prices."""
 
 import json
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Final
 
 import polars as pl
 
@@ -13,7 +14,9 @@ from desk.generator.files.manager import as_balances
 from desk.generator.securities import IS_BOND
 from desk.generator.today import IS_CONNECT
 from desk.generator.units import decimal
-from desk.generator.world import World, securities_account
+from desk.generator.world import BANK, World, securities_account
+
+ISSUE_SIZE: Final = 10_000_000_000
 
 
 def write_terms(folder: Path, world: World, business: Sequence[Business]) -> None:
@@ -52,7 +55,32 @@ def write_opening(folder: Path, world: World, books: Books) -> None:
 def write_securities(folder: Path, world: World) -> None:
     columns = ("security", "name", "type", "issuer", "rating", "maturity")
     coupon = pl.when(IS_BOND).then(decimal("coupon", 4))
-    world.securities.select(*columns, coupon_rate=coupon).write_csv(folder / "securities.csv")
+    is_fund = pl.col("type").is_in(["etf", "fund"])
+    of_funds: dict[str, pl.Expr | date | int] = {
+        "fund_kind": pl.when(pl.col("security").str.contains(r"[02468]\."))
+        .then(pl.lit("bond"))
+        .otherwise(pl.lit("equity")),
+        "index_fund": pl.col("type") == "etf",
+        "inception": date(2018, 1, 2),
+        **dict.fromkeys(["fund_net_assets", "average_net_assets"], ISSUE_SIZE),
+    }
+    world.securities.select(
+        *columns,
+        coupon_rate=coupon,
+        issue_size=ISSUE_SIZE,
+        float_shares=pl.when(type="stock").then(ISSUE_SIZE),
+        **{name: pl.when(is_fund).then(value) for name, value in of_funds.items()},
+    ).write_csv(folder / "securities.csv")
+
+
+def write_lists(folder: Path, world: World) -> None:
+    """What the investment limits ask about. The index has every bond that is not a company's."""
+    in_index = world.securities.filter(IS_BOND, pl.col("type") != "corporate_bond")["security"]
+    members = [("related_parties", None), ("counterparties", BANK), ("deposit_banks", BANK)]
+    members += [("index", security) for security in in_index]
+    pl.DataFrame(members, ["list", "member"], orient="row").write_csv(folder / "lists.csv")
+    bank = {"institution": BANK, "kind": "custodian_bank", "rating": "AAA", "net_assets": 10**12}
+    pl.DataFrame([bank]).write_csv(folder / "institutions.csv")
 
 
 def write_prices(folder: Path, day: date, securities: pl.DataFrame) -> None:
