@@ -57,7 +57,9 @@ class Passes:
     def _pair(self, rule: str, by: By) -> None:
         if not (self.book and self.bank):
             return
-        waiting = _index(reversed(self.book.values()), lambda i: _and_amount(by, i))
+        # Of equal postings a market's net is taken last, since it may be inside another line.
+        in_turn = sorted(self.book.values(), key=lambda item: item.line.kind in _SETTLEMENT)
+        waiting = _index(reversed(in_turn), lambda i: _and_amount(by, i))
         for entry in list(self.bank.values()):
             if postings := waiting.get(_and_amount(by, entry)):
                 self._take(rule, [postings.pop(), entry])
