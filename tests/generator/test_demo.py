@@ -14,7 +14,7 @@ AUDITING = Path(__file__).parents[2] / "docs/auditing.md"
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    """The folder in which it ran, and what it said. Tests only read its store."""
+    """The folder in which it ran, and what it said."""
     folder = tmp_path_factory.mktemp("demo")
     with pytest.MonkeyPatch.context() as patch, chdir(folder), redirect_stdout(StringIO()) as said:
         patch.setenv("SETTLE_COMMAND", "scripts/settle")
