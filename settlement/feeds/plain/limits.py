@@ -45,6 +45,7 @@ _USUAL_LISTS: Final = {
 _LIST: Final = Cell(pl.String, lambda text: _USUAL_LISTS.get(text, text))
 _FROM: Final = Column("from", cells.DATE, "生效日期", optional=True)
 _SINCE: Final = pl.col("from").fill_null(ALWAYS)
+_WORTH: Final = pl.col("contracts") * pl.col("multiplier") * pl.max_horizontal("price", "strike")
 _OWNER: Final = pl.coalesce("fund", "manager", pl.lit(EVERYONE))
 
 
@@ -83,6 +84,7 @@ declare(
                 for key in ("contracts", "multiplier")
             ),
             *(Check(key, pl.col(key) > 1_000_000, "is too large") for key in ("price", "strike")),
+            Check("contracts", _WORTH >= 10**14, "makes the position too large to be true"),
         ],
         once=("fund", "date", "side", "contract"),
     )
