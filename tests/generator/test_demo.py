@@ -22,14 +22,15 @@ def demo(tmp_path_factory):
     return folder, said.getvalue()
 
 
-def test_the_auditors_page_runs_as_written(demo, settle, monkeypatch):
+def test_the_auditors_page_runs_as_written(demo, settle, monkeypatch, long):
     Path("settle-demo").symlink_to(demo[0] / "my demo")
     blocks = re.findall(r"(?s)```(sh|python)\n(.*?)```", AUDITING.read_text("utf-8"))
     script = "".join(text for language, text in blocks if language == "sh")
     first, export, *rest = filter(None, (shlex.split(x, comments=True) for x in script.split("\n")))
     assert (first, export[0]) == (["settle", "demo"], "export")
     monkeypatch.setenv(*export[1].split("="))
-    said = [settle(*command[1:]).out for command in rest]
+    # Stepping works the day out once for each of its files. The auditor's scenario has a short one.
+    said = [settle(*command[1:]).out for command in rest if long or "--step" not in command]
     days, sealed, now, changed, *_ = said
     assert re.search(r"2026-03-03 +1 +restated", days)
     assert ["missing_at_manager" in each for each in (sealed, now, changed)] == [True, False, True]
