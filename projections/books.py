@@ -75,7 +75,8 @@ class Books:
         found = self._days.pop((day, at), None) or Day(self, day, at)
         self._days[day, at] = found
         if len(self._days) > DAYS_IN_MEMORY:
-            del self._days[next(iter(self._days))]
+            # Not the least recently used: that is often yesterday, which today is about to read.
+            del self._days[max(self._days, key=lambda kept: abs(kept[0] - day))]
         return found
 
     def evaluate(self, projection: Projection[T], day: Day) -> T:

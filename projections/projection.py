@@ -8,7 +8,7 @@
 
 import io
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Generic, TypeVar, cast, get_type_hints
 
 import polars as pl
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _CARRIED: dict[str, "Carried[object]"] = {}
+_SMALL = 8192
+"""Bytes. Most of a day's state is empty or as it was, and need not be read afresh each day."""
 
 
 class Projection(Generic[T]):
@@ -40,14 +42,13 @@ class Kept(Projection[T]):
     def dump(self, value: T) -> bytes:
         if self._adapter is not None:
             return self._adapter.dump_json(value)
-        buffer = io.BytesIO()
-        cast(pl.DataFrame, value).write_ipc(buffer, compression="lz4")
-        return buffer.getvalue()
+        rows = cast(pl.DataFrame, value)
+        return _dump_empty(tuple(rows.schema.items())) if rows.is_empty() else _dump(rows)
 
     def load(self, stored: bytes) -> T:
         if self._adapter is not None:
             return self._adapter.validate_json(stored)
-        return cast(T, pl.read_ipc(stored))
+        return cast(T, _load_small(stored).clone() if len(stored) < _SMALL else pl.read_ipc(stored))
 
     @cached_property
     def _adapter(self) -> TypeAdapter[T] | None:
@@ -66,6 +67,22 @@ class Carried(Kept[T]):
     def before(self, day: "Day") -> T:
         """Its value at the end of the previous calendar day. Never change it in place."""
         return day.opening(self)
+
+
+def _dump(rows: pl.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    rows.write_ipc(buffer, compression="lz4")
+    return buffer.getvalue()
+
+
+@cache
+def _dump_empty(columns: tuple[tuple[str, pl.DataType], ...]) -> bytes:
+    return _dump(pl.DataFrame(schema=dict(columns)))
+
+
+@lru_cache(maxsize=256)
+def _load_small(stored: bytes) -> pl.DataFrame:
+    return pl.read_ipc(stored)
 
 
 def derived(compute: Callable[["Day"], T]) -> Projection[T]:
