@@ -9,8 +9,7 @@ from datetime import date, timedelta
 from decimal import ROUND_DOWN, ROUND_HALF_UP
 from decimal import Decimal as D
 
-FUND, ACCOUNT = "000101", "D890000101"
-HOLIDAYS = {date(2026, 1, 1), date(2026, 1, 2), date(2026, 4, 6)}
+HOLIDAYS = {date(2026, 1, 1), date(2026, 1, 2)}
 HEADERS = {
     "opening.csv": "fund,date,account,opening_balance,cost",
     "securities.csv": "security,type,issuer,maturity,interest_start,coupon_rate,fund_custodian",
@@ -49,7 +48,7 @@ class Share:
 
     def __init__(self, month):
         self.quantity, self.price, self.cost = 2_000_000, D("10.00"), D("18000000.00")
-        month.add("opening.csv", FUND, month.day, self.code, self.quantity, self.cost)
+        month.add("opening.csv", month.fund, month.day, self.code, self.quantity, self.cost)
 
     def value(self, month):
         day = month.day
@@ -60,9 +59,8 @@ class Share:
         if day > month.opened and (change := {0: 30_000, 4: -70_000}.get(day.weekday())):
             amount, fees = -change * self.price, D("-31.47")
             side = "B" if change > 0 else "S"
-            month.cleared.append(
-                f"1,001,060,{ACCOUNT},600000,PT,{side},{change},{amount},{fees},{amount + fees}"
-            )
+            figures = f"{change},{amount},{fees},{amount + fees}"
+            month.cleared.append(f"1,001,060,D890{month.fund},600000,PT,{side},{figures}")
             month.money += amount + fees
             out = -amount if change > 0 else rounded(self.cost * change / self.quantity)
             if change < 0:
@@ -79,7 +77,7 @@ class Bond:
     def __init__(self, month):
         self.start, self.price = month.opened - timedelta(100), D("101.2345")
         maturity = self.start.replace(year=self.start.year + 3)
-        month.add("opening.csv", FUND, month.day, self.code, self.quantity, "")
+        month.add("opening.csv", month.fund, month.day, self.code, self.quantity, "")
         month.add(
             "securities.csv", self.code, "corporate_bond", "示例集团", maturity, "", self.coupon, ""
         )
@@ -97,7 +95,7 @@ class Bond:
 class HeldFund:
     def __init__(self, month, code, manager, custodian, free_of):
         self.code, self.nav, self.free_of = code, D("1.5000"), free_of
-        month.add("opening.csv", FUND, month.day, code, "7000000.55", "")
+        month.add("opening.csv", month.fund, month.day, code, "7000000.55", "")
         month.add("securities.csv", code, "fund", manager, "", "", "", custodian)
 
     def value(self, month):
@@ -110,7 +108,7 @@ class HeldFund:
 class HeldMoneyFund:
     def __init__(self, month):
         self.worth, self.until = D("3000000.00"), month.day
-        month.add("opening.csv", FUND, month.day, "000198.OF", self.worth, "")
+        month.add("opening.csv", month.fund, month.day, "000198.OF", self.worth, "")
         month.add("securities.csv", "000198.OF", "money_fund", "另一基金公司", "", "", "", "")
 
     def value(self, month):
@@ -129,7 +127,13 @@ class Deposit:
         self.start = month.opened + timedelta(4)
         self.interest = rounded(D(5_000_000) * D("0.0175") * 14 / 360)
         month.add(
-            "deposits.csv", FUND, "D1", self.start, self.start + timedelta(14), 5_000_000, "1.75"
+            "deposits.csv",
+            month.fund,
+            "D1",
+            self.start,
+            self.start + timedelta(14),
+            5_000_000,
+            "1.75",
         )
 
     def value(self, month):
@@ -144,7 +148,7 @@ class Amortised:
         self.code, self.coupon, self.quantity, self.cost = code, D(coupon), 300_000, D(cost)
         self.maturity = month.opened + timedelta(90)
         self.start = self.maturity.replace(year=self.maturity.year - 1)
-        month.add("opening.csv", FUND, month.day, code, self.quantity, self.cost)
+        month.add("opening.csv", month.fund, month.day, code, self.quantity, self.cost)
         month.add("securities.csv", code, kind, "示例银行", self.maturity, self.start, coupon, "")
         self.rate = self.solved(month.day)
 
@@ -166,7 +170,7 @@ class Amortised:
             amount, interest = rounded(self.cost / 3 + 150), rounded(100_000 * each)
             month.add(
                 "bonds.csv",
-                FUND,
+                month.fund,
                 self.code[:6],
                 day,
                 self.code,
@@ -184,15 +188,15 @@ class Amortised:
 
 
 class Month:
-    def __init__(self, preset, opened, rates, holdings, terms=""):
+    def __init__(self, opened, fund, preset, rates, holdings, terms=""):
         """`rates` has each class's management, custody and sales service fee, in percent."""
         self.opened = self.day = opened
-        self.preset, self.rates, self.terms = preset, rates, terms
+        self.fund, self.preset, self.rates, self.terms = fund, preset, rates, terms
         self.is_money_fund = preset == "money-market"
         self.dice, self.lines, self.clearing = random.Random(preset), defaultdict(list), {}
         self.money, self.cleared, self.free = D("40000000.00"), [], defaultdict(D)
         self.navs, self.fees, self.gains, self.incomes = {}, {}, {}, defaultdict(dict)
-        self.add("opening.csv", FUND, opened, "bank", self.money, "")
+        self.add("opening.csv", self.fund, opened, "bank", self.money, "")
         self.holdings = [make(self) for make in holdings]
         self.open()
         for _ in range(32):
@@ -215,8 +219,10 @@ class Month:
         self.charged, self.weekend = defaultdict(D), defaultdict(D)
         self.last_open = self.day
         for name in self.rates:
-            self.add("opening.csv", FUND, self.day, f"shares:{name}", self.shares[name], "")
-            self.add("opening.csv", FUND, self.day, f"net_assets:{name}", self.assets[name], "")
+            self.add("opening.csv", self.fund, self.day, f"shares:{name}", self.shares[name], "")
+            self.add(
+                "opening.csv", self.fund, self.day, f"net_assets:{name}", self.assets[name], ""
+            )
 
     def run_day(self):
         self.charge_fees()
@@ -257,8 +263,8 @@ class Month:
             fee = rounded(amount * rate)
             kept = rounded(fee / 4)
             cash = kept - amount
-        row = (f"{name}{self.day:%m%d}", self.last_open, self.day, business, "agency")
-        self.add("confirmations.csv", FUND, name, *row, amount, fee, kept, abs(shares))
+        row = (f"{name}{self.fund}{self.day:%m%d}", self.last_open, self.day, business, "agency")
+        self.add("confirmations.csv", self.fund, name, *row, amount, fee, kept, abs(shares))
         self.shares[name] += shares
         self.money += cash
         return cash
@@ -266,33 +272,39 @@ class Month:
     def price(self, name, _):
         self.units[name] = rounded(self.assets[name] / self.shares[name], 4)
         self.navs[self.day, name] = self.assets[name], self.units[name]
-        self.add("manager.csv", FUND, self.day, f"unit_nav:{name}", self.units[name])
+        self.add("manager.csv", self.fund, self.day, f"unit_nav:{name}", self.units[name])
 
     def distribute(self, name, income):
         per_10k = self.incomes[name][self.day] = rounded(income / self.shares[name] * 10_000, 4)
-        self.add("income.csv", FUND, name, self.day, per_10k)
+        self.add("income.csv", self.fund, name, self.day, per_10k)
         self.weekend[name] += income
         if is_open(self.day):
             self.shares[name] += self.weekend.pop(name)
             self.navs[self.day, name] = self.assets[name], D("1.0000")
 
-    def files(self):
-        """In the syntax of a scenario."""
-        classes = ", ".join(f'{name} = "00010{n}"' for n, name in enumerate(self.rates, 1))
-        parts = [
-            f'-- funds.toml --\n[custodian]\nname = "示例托管银行"\n[[fund]]\ncode = "{FUND}"\n'
-            f'terms = "{self.preset}"\nmanager = "示例基金公司"\nbank_account = "6100"\n'
-            f'securities_accounts = {{ SH = ["{ACCOUNT}"] }}\n'
+    def terms_block(self):
+        classes = ", ".join(f'{name} = "{n}{self.fund[1:]}"' for n, name in enumerate(self.rates))
+        return (
+            f'[[fund]]\ncode = "{self.fund}"\nterms = "{self.preset}"\n'
+            f'manager = "示例基金公司"\nbank_account = "6100{self.fund}"\n'
+            f'securities_accounts = {{ SH = ["D890{self.fund}"] }}\n'
             f"share_classes = {{ {classes} }}\n{self.terms}"
-        ]
+        )
+
+
+def files(months):
+    """Of funds that share a month, in the syntax of a scenario."""
+    parts = ['-- funds.toml --\n[custodian]\nname = "示例托管银行"']
+    parts += [month.terms_block() for month in months]
+    for name, header in HEADERS.items():
+        if rows := [row for month in months for row in month.lines[name]]:
+            parts += [f"-- {name} --", header, *rows]
+    for day in months[0].clearing:
+        settles = next(d for n in range(1, 9) if is_open(d := day + timedelta(n)))
+        name = f"jsmx02_js001.{day.month:x}{day:%d}"
         parts += [
-            "\n".join([f"-- {name} --", HEADERS[name], *rows]) for name, rows in self.lines.items()
+            f"-- {day:%Y%m%d}/{name} [jsmx QSRQ={day:%Y%m%d} JSRQ={settles:%Y%m%d}] --",
+            "CJBH,YWLX,QSBZ,ZQZH,ZQDM1,ZQLB,MMBZ,SL,QSJE,JSF,SJSF",
+            *(row for month in months for row in month.clearing[day]),
         ]
-        for day, rows in self.clearing.items():
-            settles = next(d for n in range(1, 9) if is_open(d := day + timedelta(n)))
-            name = f"jsmx02_js001.{day.month:x}{day:%d}"
-            heading = f"-- {day:%Y%m%d}/{name} [jsmx QSRQ={day:%Y%m%d} JSRQ={settles:%Y%m%d}] --"
-            parts.append(
-                "\n".join([heading, "CJBH,YWLX,QSBZ,ZQZH,ZQDM1,ZQLB,MMBZ,SL,QSJE,JSF,SJSF", *rows])
-            )
-        return "\n".join(parts) + "\n"
+    return "\n".join(parts) + "\n"
