@@ -12,6 +12,7 @@ from projections.ledger.balances import balances, bank_balances, bank_postings
 from projections.projection import carried
 from projections.valuation.valued import opened_funds
 from settlement.domain.money import YUAN, ZERO, half_up
+from settlement.domain.tables.books import OPENING
 from settlement.domain.terms.valuation import ValuationTerms
 
 BANK_INTEREST: Final = "interest:bank"
@@ -23,6 +24,8 @@ _NONE: Final[dict[str, Decimal]] = {}
 def bank_interest(day: Day) -> dict[str, Decimal]:
     """What each fund has accrued since its opening, less what the bank has paid."""
     accrued = dict(bank_interest.before(day))
+    if (opening := day.rows(OPENING)).height:
+        accrued |= dict.fromkeys(opening.filter(account=BANK_INTEREST)["fund"], ZERO)
     rates = {
         code: rate
         for code, fund in opened_funds(day).items()

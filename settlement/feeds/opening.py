@@ -11,6 +11,7 @@ from settlement.domain import money
 from settlement.domain.errors import Refused
 from settlement.domain.frames import Columns, frame
 from settlement.domain.fund import Fund
+from settlement.feeds.valuation.chart import is_bank_interest
 from settlement.feeds.valuation.feed import Valuation
 from settlement.feeds.valuation.lines import Line
 
@@ -42,8 +43,19 @@ def from_valuation(table: Valuation, fund: str, day: date) -> Opening:
         for top, value in table.others
         if top.code not in _UNSETTLED
     ]
+    if at_bank := sum(value for line, value in table.interest if is_bank_interest(line)):
+        rows.append({"account": "interest:bank", "opening_balance": at_bank})
     opening = frame((row | {"fund": fund, "date": day} for row in rows), OPENING_TABLE)
-    return Opening(opening, [*table.notes, *_unsettled(table)])
+    return Opening(opening, [*table.notes, *_unsettled(table), *_interest_left_out(table)])
+
+
+def _interest_left_out(table: Valuation) -> Iterator[str]:
+    for line, value in table.interest:
+        if not is_bank_interest(line):
+            yield (
+                f"{line.code} ({line.name}) of {value:,.2f} is left out. The valuation works "
+                "that interest out, or books it when it is paid, so it would count twice."
+            )
 
 
 def _account_of(top: Line) -> str:

@@ -60,8 +60,11 @@ def files(tmp_path):
 
 @pytest.mark.parametrize("out", ["opening.csv", "opening.xlsx"])
 def test_opening_from_a_valuation_table(settle, files, out):
-    (files / "估值表.csv").write_text(VALUATION, "gbk")
+    interest = "1204,应收利息,,70.00,,70.00\n120401,应收定期存款利息,,70.00,,70.00\n"
+    interest += "1221,其他应收款,,9.00,,9.00\n2231,应付利息,,79.00,,79.00\n"
+    (files / "估值表.csv").write_text(VALUATION.replace("2206,", interest + "2206,"), "gbk")
     said = settle("opening", files, "--out", out).said
+    assert "(应收定期存款利息) of 70.00 is left out" in said
     assert "clearing:SZ of -3,000.00 has yet to settle" in said
     settle("ingest", files / "terms.toml", out)
     cash = settle("report", "cash", "--date", "2026-03-02", "--fund", "000101", "--format", "json")
@@ -69,7 +72,8 @@ def test_opening_from_a_valuation_table(settle, files, out):
         "bank": "1000000.00",
         "reserve:SH": "50000.00",
         "clearing:SZ": "-3000.00",
-        "other:1002": "100.00",
+        "interest:bank": "100.00",
+        "other:1221": "9.00",
         "fees_payable:management": "-500.00",
     }
 

@@ -69,6 +69,13 @@ def may_be_ours(line: Line) -> bool:
     return "利息" not in names and (at_csdc or line.code.startswith("1002"))
 
 
+def is_bank_interest(line: Line) -> bool:
+    """Of a line of accrued interest: it is the current account's."""
+    names, top = names_of(line), line.lineage[-1].code
+    on_bank = top == "1002" or (top == "1204" and re.search("存款|活期", names))
+    return bool(on_bank) and not re.search(_DEPOSIT, names)
+
+
 def names_of(line: Line) -> str:
     """Of the line and those above it, without the top account's."""
     return " ".join(each.name for each in line.lineage[:-1])

@@ -23,6 +23,9 @@ Row = dict[str, Any]
 
 # Fees are known by name, since their codes differ by system.
 _FEES = {"应付管理人报酬": "management", "应付托管费": "custody", "应付销售服务费": "sales_service"}
+# The older chart has accounts for interest. The newer one keeps it under what bears it.
+_INTEREST = ("1204", "2231")
+_BEARING_INTEREST = ("1002", "1021", "1031", "1202", "2202")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Valuation:
     balances: Sequence[Row]
     others: Sequence[tuple[Line, Decimal]]
     """What is left of each top account that is neither a holding nor cash of ours, signed."""
+    interest: Sequence[tuple[Line, Decimal]]
+    """What has accrued on money and on repos, signed. It is no part of `others`."""
     notes: Sequence[str]
 
 
@@ -54,13 +59,15 @@ def read_valuation(file: Incoming) -> Valuation:
         *({"row": line.row, "account": a, "balance": value} for line, a, value in (*cash, *stated)),
     ]
     taken = {*held, *(line for line, _, _ in cash)}
-    others = [(top, _rest(top, taken)) for top in tops if top.code < "4"]
+    interest = {leaf: value for leaf, value in _interest(tops) if leaf not in taken}
+    others = [(top, _rest(top, {*taken, *interest})) for top in tops if top.code < "4"]
     notes = [
         *_check_quantities(held),
         *_check_net_assets(tops, net_assets),
         *_not_compared(tops, taken),
     ]
-    return Valuation(fund, day, _merged(rows), [each for each in others if each[1]], notes)
+    others = [each for each in others if each[1]]
+    return Valuation(fund, day, _merged(rows), others, list(interest.items()), notes)
 
 
 def read(file: Incoming) -> Reading:
@@ -106,12 +113,23 @@ def _signed(top: Line, value: Decimal) -> Decimal:
     return -value if top.code.startswith("2") else value
 
 
+def _interest(tops: Sequence[Line]) -> Iterator[tuple[Line, Decimal]]:
+    for top in tops:
+        for leaf in top.leaves:
+            accrues = top.code in _BEARING_INTEREST and "利息" in names_of(leaf)
+            if leaf.value and (accrues or top.code in _INTEREST) and not _is_on_bonds(top, leaf):
+                yield leaf, _signed(top, leaf.value)
+
+
+def _is_on_bonds(top: Line, leaf: Line) -> bool:
+    return top.code == "1204" and "债" in names_of(leaf)
+
+
 def _rest(top: Line, taken: set[Line]) -> Decimal:
     """Without bonds' interest, which goes with the bonds whenever they are valued."""
     if is_investment(top):
         return money.ZERO
-    with_bonds = {leaf for leaf in top.leaves if top.code == "1204" and "债" in names_of(leaf)}
-    left_out = (leaf.value for leaf in top.leaves if leaf in taken or leaf in with_bonds)
+    left_out = (leaf.value for leaf in top.leaves if leaf in taken or _is_on_bonds(top, leaf))
     return _signed(top, top.value - sum(left_out))
 
 
