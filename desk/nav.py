@@ -1,4 +1,4 @@
-"""Confirming NAVs, and writing our own valuation table."""
+"""Confirming NAVs, reviewing periodic reports, and writing our own valuation table."""
 
 from datetime import date
 
@@ -8,9 +8,11 @@ from projections.books import Books
 from projections.day import Day
 from projections.nav.assets import fund_assets
 from projections.nav.errors import to_confirm
+from projections.nav.periodic import unreviewed
 from projections.report import report_named
-from settlement.domain.decisions.nav import NavConfirmed
+from settlement.domain.decisions.nav import NavConfirmed, ReportReviewed
 from settlement.domain.errors import NotFound, Refused
+from settlement.domain.terms.valuation import Period
 
 
 def confirm(
@@ -30,6 +32,32 @@ def confirm(
         elif not (found := [each for each in found if each.fund == fund]):
             raise NotFound(f"{fund} has no NAV on {day}.")
         return [made for each in found for made in each.confirm(reason)]
+
+    return desk.decide(decide, reason=reason, command_id=command_id)
+
+
+def record_review(
+    desk: Desk,
+    day: date,
+    period: Period,
+    fund: str | None = None,
+    *,
+    reason: str | None = None,
+    command_id: str | None = None,
+) -> int | None:
+    """Of one fund's latest report of this kind, or of every fund's that waits for it."""
+
+    def decide(books: Books) -> list[ReportReviewed]:
+        check_funds(books, None if fund is None else [fund])
+        found = [
+            ReportReviewed(day=day, fund=each.fund, period=period, end=each.dates.end)
+            for each in unreviewed(books.day(day))
+            if each.period == period and fund in (None, each.fund)
+        ]
+        if not found:
+            whose = f" of {fund}" if fund else ""
+            raise NotFound(f"No {period} report{whose} waits for its review on {day}.")
+        return found
 
     return desk.decide(decide, reason=reason, command_id=command_id)
 

@@ -39,17 +39,24 @@ def stated_figures(day: Day) -> Mapping[str, Mapping[str, Decimal]]:
     return dict(found)
 
 
-def stated(day: Day, fund: str, share_class: str, *, is_only_class: bool) -> Stated:
+def stated(
+    day: Day, fund: str, share_class: str, issued: Decimal, *, is_only_class: bool
+) -> Stated:
+    """With net assets alone, its unit NAV is those over the shares that the registrar `issued`."""
     figures = stated_figures(day).get(fund, {})
 
     def figure(name: str) -> Decimal | None:
         return figures.get(f"{name}:{share_class}", figures.get(name) if is_only_class else None)
 
     net_assets, shares, unit_nav = figure("net_assets"), figure(SHARES), figure("unit_nav")
-    if unit_nav is None and net_assets and shares:
-        unit_nav = half_up(Fraction(net_assets) / Fraction(shares), 4)
-    return Stated(
-        net_assets and half_up(net_assets),
-        shares and half_up(shares),
-        figure("filed") if unit_nav is None else unit_nav,
-    )
+    if unit_nav is None:
+        unit_nav = figure("filed")
+    if unit_nav is None and net_assets is not None and (count := shares or issued) > 0:
+        unit_nav = half_up(Fraction(net_assets) / Fraction(count), 4)
+    return Stated(net_assets and half_up(net_assets), shares and half_up(shares), unit_nav)
+
+
+def stated_classes(day: Day, fund: str) -> set[str]:
+    """Those that the manager says have holders. An empty class may still publish a unit NAV."""
+    parts = (name.partition(":") for name, it in stated_figures(day).get(fund, {}).items() if it)
+    return {name for figure, _, name in parts if name and figure in ("net_assets", SHARES)}

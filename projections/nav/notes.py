@@ -7,9 +7,11 @@ import polars as pl
 
 from projections.day import Day
 from projections.expected import expected_files
+from projections.limits.inputs import derivatives
 from projections.nav.book import FundBook
-from projections.nav.totals import Words, doubts_by_fund
+from projections.nav.totals import Words, doubts_by_fund, held_funds
 from projections.projection import derived
+from projections.valuation.bank_interest import BANK_INTEREST
 from projections.valuation.doubts import first_of
 from projections.valuation.market_data import last_close
 from projections.valuation.pricing import unit_values
@@ -25,6 +27,8 @@ def gaps(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
         yield book.latest.unknown
     if absent := _absent(day).get((fund, True)):
         yield absent
+    if contracts := _derivatives(day).get(fund):
+        yield contracts
     if day.is_trading and day.now < day.at(day.hour("market_close")):
         yield Words("the market has not closed", "尚未收市")
     if book.base_date == day.date:
@@ -42,8 +46,9 @@ def remarks(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
             f"the fees are charged on the net assets of {book.base_date}, the last known",
             f"费用按最近已知的 {book.base_date} 资产净值计提",
         )
-    if old := _old_figures(day).get(fund):
-        yield old
+    for found in (_old_figures, _unfollowed, _unknown_custodians):
+        if words := found(day).get(fund):
+            yield words
     if fund in pockets(day):
         yield Words("its side pocket is left out", "不含侧袋账户")
 
@@ -63,12 +68,51 @@ def _absent(day: Day) -> Mapping[tuple[str, bool], Words]:
 
 
 @derived
+def _derivatives(day: Day) -> Mapping[str, Words]:
+    """Their gains and losses are in no file that the ledger books."""
+    if (stated := derivatives(day)).is_empty():
+        return {}
+    held = stated.filter(pl.col("contracts") > 0).select("fund", security="contract").unique()
+    said = "{} is a future or an option, which is not valued", "{} 为期货或期权，未予估值"
+    return doubts_by_fund(held.with_columns(first_of([(pl.lit(True), *said)])))
+
+
+@derived
+def _unfollowed(day: Day) -> Mapping[str, Words]:
+    """Accounts that hold interest which the valuation cannot tell apart."""
+    account = pl.col("account")
+    in_cash = account.str.starts_with("agreement_repo:")
+    brought = account.str.contains("^(?:other:(?:1204|2231)$|interest:)") & (
+        account != BANK_INTEREST
+    )
+    if (held := main_items(day).filter(in_cash | brought)).is_empty():
+        return {}
+    said = [
+        (in_cash, "the interest of {} is not in the net assets", "{} 的利息未计入资产净值"),
+        (brought, "{} of the opening may count interest twice", "期初的 {} 可能重复计息"),
+    ]
+    return doubts_by_fund(held.with_columns(security=account).with_columns(first_of(said)))
+
+
+@derived
+def _unknown_custodians(day: Day) -> Mapping[str, Words]:
+    if (held := held_funds(day)).is_empty():
+        return {}
+    said = "{} bears the custody fee: its custodian is not known", "{} 托管人未知，照计托管费"
+    return doubts_by_fund(
+        held.with_columns(first_of([(pl.col("same_custodian").is_null(), *said)]))
+    )
+
+
+@derived
 def _old_figures(day: Day) -> Mapping[str, Words]:
     """A share can go untraded. A valuer's price or a fund's NAV should come every day."""
-    units = unit_values(day).select("security", "old_interest")
     held = main_items(day).filter(
         pl.col("method").is_in(["valuation", "nav"]), pl.col("unknown").is_null()
     )
+    if held.is_empty():
+        return {}
+    units = unit_values(day).select("security", "old_interest")
     said = [
         (
             pl.col("price_date") < last_close(day),

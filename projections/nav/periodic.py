@@ -11,6 +11,7 @@ from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.valuation.valued import opened_funds
 from settlement.domain.calendar import UnknownCalendar
+from settlement.domain.decisions.nav import ReportReviewed
 from settlement.domain.terms.valuation import Period, ReportTerms, ReportTimes
 
 _ENDS_IN: Final = {
@@ -35,19 +36,32 @@ class Dates(NamedTuple):
     review: datetime
 
 
-@sets_deadlines
-def reports_to_review(day: Day) -> Iterator[Deadline]:
-    """The review itself is not recorded, so each is listed until its hour."""
+class Unreviewed(NamedTuple):
+    fund: str
+    period: Period
+    times: ReportTimes
+    dates: Dates
+
+
+def unreviewed(day: Day) -> Iterator[Unreviewed]:
+    """Of each kind of report, that of the latest period to have ended."""
     dates_of = cache(lambda period, times: _dates(day, period, times))
+    made = day.books.facts.decisions(ReportReviewed, _month_end(day.date, -12), day.date)
+    reviewed = {(each.decision.fund, each.decision.period, each.decision.end) for each in made}
     for code, fund in opened_funds(day).items():
         for period, times in fund.terms(ReportTerms).periodic_reports.items():
             dates, started = dates_of(period, times), fund.identity.started or date.min
-            if not dates or day.now > dates.review:
+            if not dates or (code, period, dates.end) in reviewed:
                 continue
             is_young = period != "monthly" and started > _month_end(dates.end, -_EXCUSED_MONTHS)
             had_ended = (fund.identity.ended or date.max) <= _month_end(dates.end, -1)
             if day.standing.opened[code] < dates.last_trading_day and not (is_young or had_ended):
-                yield _deadline(code, period, times, dates)
+                yield Unreviewed(code, period, times, dates)
+
+
+@sets_deadlines
+def reports_to_review(day: Day) -> Iterator[Deadline]:
+    return (_deadline(*each) for each in unreviewed(day))
 
 
 def _deadline(fund: str, period: Period, times: ReportTimes, dates: Dates) -> Deadline:

@@ -12,14 +12,15 @@ from projections.money_funds.yields import yields
 from projections.nav.assets import NO_OPENING
 from projections.nav.book import FundBook
 from projections.nav.classes import fund_books
-from projections.nav.manager import Stated, stated
+from projections.nav.manager import Stated, stated, stated_classes
 from projections.nav.notes import gaps, remarks
 from projections.nav.totals import Words
 from projections.projection import derived
 from projections.reconciliation.status import statuses
+from projections.valuation.side_pocket import pockets
 from projections.valuation.valued import is_money_fund
 from settlement.domain.fund import Fund
-from settlement.domain.money import half_up
+from settlement.domain.money import ZERO, half_up
 
 VERDICTS: Final = ("announce", "report", "error", "incomplete", "agreed")
 """The gravest first."""
@@ -82,9 +83,15 @@ def _of_fund(day: Day, fund: Fund, book: FundBook | None) -> Iterator[Review]:
         return
     names = [name for name, each in book.classes.items() if each.shares] or list(book.classes)
     for name in names:
-        yield _of_class(
-            day, fund, book, name, stated(day, fund.code, name, is_only_class=len(names) == 1)
-        )
+        # A money fund's shares grow with income that the registrar has yet to confirm.
+        issued = ZERO if is_money_fund(fund) else book.classes[name].shares
+        manager = stated(day, fund.code, name, issued, is_only_class=len(names) == 1)
+        yield _of_class(day, fund, book, name, manager)
+    pocket = pockets(day).get(fund.code)
+    for name in sorted(stated_classes(day, fund.code) - {*names}):
+        if not (pocket and name == pocket.side_pocket_class):
+            manager = stated(day, fund.code, name, ZERO, is_only_class=False)
+            yield Review(fund.code, name, shares=ZERO, manager=manager, notes=[_NO_SHARES])
 
 
 def _of_class(day: Day, fund: Fund, book: FundBook, name: str, manager: Stated) -> Review:

@@ -12,7 +12,8 @@ from projections.projection import derived
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items
 from projections.valuation.valued import opened_funds
-from settlement.domain.frames import Columns, frame
+from projections.valuation.worth import POSITION
+from settlement.domain.frames import Columns, empty, frame
 from settlement.domain.money import ZERO
 from settlement.domain.tables.securities import FUNDS
 from settlement.domain.terms.identity import CustodianIdentity
@@ -52,20 +53,21 @@ def totals(day: Day) -> Mapping[str, Totals]:
         assets=_VALUE.filter(_VALUE > 0, pl.col("kind") != FEES_PAYABLE).sum(),
         gain=(pl.col("market_value") - pl.col("cost")).sum(),
     )
-    held_funds = _held_funds(day, items)
-    own = held_funds.group_by("fund").agg(
-        same_manager=_VALUE.filter("same_manager").sum(),
-        same_custodian=_VALUE.filter("same_custodian").sum(),
-    )
-    sums = sums.join(own, "fund", "left").fill_null(0)
-    doubts = doubts_by_fund(items, held_funds)
+    if (held := held_funds(day)).height:
+        own = held.group_by("fund").agg(
+            same_manager=_VALUE.filter("same_manager").sum(),
+            same_custodian=_VALUE.filter("same_custodian").sum(),
+        )
+        sums = sums.join(own, "fund", "left").fill_null(0)
+    doubts = doubts_by_fund(items, held)
     found = sums.rows_by_key("fund", named=True, unique=True)
     return {
         code: Totals(**found.get(code, {}), unknown=doubts.get(code)) for code in opened_funds(day)
     }
 
 
-def _held_funds(day: Day, items: pl.DataFrame) -> pl.DataFrame:
+@derived
+def held_funds(day: Day) -> pl.DataFrame:
     """The funds that a fund of funds holds, and whether they pay its manager or its custodian."""
     managers = [
         {"fund": code, "manager": fund.identity.manager}
@@ -73,19 +75,20 @@ def _held_funds(day: Day, items: pl.DataFrame) -> pl.DataFrame:
         if fund.terms(FeeTerms).fees_exclude_own_funds
     ]
     if not managers:
-        return items.clear().with_columns(same_manager=False, same_custodian=False)
+        return empty(POSITION)
     described = unit_values(day).filter(pl.col("type").is_in(FUNDS))
     described = described.select("security", "issuer", "fund_manager", "fund_custodian")
     custodian = pl.lit(day.terms.custodian.terms(CustodianIdentity).name, pl.String)
     same = pl.coalesce("fund_manager", "its_manager", "issuer") == pl.col("manager")
     doubt = pl.when(same.is_null())
     return (
-        items.join(frame(managers, _MANAGER), "fund")
+        main_items(day)
+        .join(frame(managers, _MANAGER), "fund")
         .join(described, "security")
         .join(_in_custody(day), left_on=pl.col("security").str.head(6), right_on="code", how="left")
         .with_columns(
             same_manager=same,
-            same_custodian=pl.coalesce("ours", pl.col("fund_custodian") == custodian, False),
+            same_custodian=pl.coalesce("ours", pl.col("fund_custodian") == custodian),
             unknown=doubt.then(
                 pl.format("the fees need the manager of {}, and the fund's own", "security")
             ),
@@ -106,9 +109,9 @@ def _in_custody(day: Day) -> pl.DataFrame:
 
 def doubts_by_fund(*parts: pl.DataFrame) -> dict[str, Words]:
     """From rows with `fund`, `unknown` and `unknown_zh`. The first few are named."""
-    doubts = pl.concat(part.select("fund", "unknown", "unknown_zh").drop_nulls() for part in parts)
-    if doubts.is_empty():
+    if all(part["unknown"].null_count() == part.height for part in parts):
         return {}
+    doubts = pl.concat(part.select("fund", "unknown", "unknown_zh").drop_nulls() for part in parts)
     first = pl.col("unknown", "unknown_zh").head(_NAMED)
     by_fund = doubts.sort("unknown").group_by("fund").agg(first, more=pl.len().cast(int) - _NAMED)
     return {

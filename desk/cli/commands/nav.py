@@ -1,6 +1,6 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Argument, Option
 
 from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, command
 from desk.cli.call import FINDING, Call
@@ -47,6 +47,23 @@ def nav(
         answer = replace(answer, rows=rows.select(*_BRIEFLY, "verdict", "trades", "confirmed_by"))
     show_answer(call, answer, "nav")
     return 0 if set(rows["verdict"]) == {"agreed"} else FINDING
+
+
+@command()
+def reviewed(
+    call: Call,
+    period: Annotated[Literal["monthly", "quarterly", "interim", "annual"], Argument()],
+    date: DateOption,
+    fund: FundOption = None,
+    reason: ReasonOption = None,
+) -> None:
+    """Record the review of a periodic report, which takes it out of `deadlines`."""
+    from desk.nav import record_review
+    from desk.when import parse_date
+
+    with call.desk() as desk:
+        position = record_review(desk, parse_date(date), period, fund, reason=reason)
+    call.say(f"Recorded at log position {position}.")
 
 
 @command("valuation-table", rows=True)

@@ -8,11 +8,17 @@ from desk.people.roles import May
 from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
 from desk.web.actions.cases import AtAMoment
 from desk.when import parse_moment
+from settlement.domain.terms.valuation import Period
 
 
 class OnADay(Given):
     date: datetime.date
     reason: Text | None = None
+
+
+class Reviewing(OnADay):
+    period: Period
+    fund: Text | None = None
 
 
 class Confirming(OnADay):
@@ -44,6 +50,13 @@ def confirm(desk: Desk, given: Confirming, command_id: str | None) -> Reply:
     if done is None:
         return Reply(message="There was nothing to confirm.", message_zh="没有可确认的净值。")
     return recorded(done)
+
+
+@action("periodic-report/reviewed", May.APPROVE)
+def reviewed(desk: Desk, given: Reviewing, command_id: str | None) -> Reply:
+    """Record the review of one fund's periodic report, or of every fund's."""
+    report = (given.date, given.period, given.fund)
+    return recorded(nav.record_review(desk, *report, reason=given.reason, command_id=command_id))
 
 
 @action("gross/cancel", May.WORK)

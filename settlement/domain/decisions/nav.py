@@ -1,4 +1,4 @@
-"""The custodian's confirmation of a NAV, after which the manager may publish it."""
+"""The custodian's review of a NAV or a periodic report, after which the manager may publish it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from settlement.domain.errors import Refused
 from settlement.domain.events import Decision
+from settlement.domain.terms.valuation import Period
 
 
 class NavConfirmed(Decision):
@@ -22,6 +23,19 @@ class NavConfirmed(Decision):
     @property
     def aggregate(self) -> str:
         return f"nav/{self.fund}/{self.day}"
+
+
+class ReportReviewed(Decision):
+    TOPIC = "periodic_report.reviewed"
+    BEARS_ON_BOOKS = False
+
+    fund: str
+    period: Period
+    end: date
+
+    @property
+    def aggregate(self) -> str:
+        return f"periodic_report/{self.fund}/{self.period}/{self.end}"
 
 
 @dataclass(frozen=True)
