@@ -22,6 +22,7 @@ PAYMENTS: Final = {
     "定期存款": ("deposit", "示例银行"),
     "基金申购": ("fund_purchase", "示例基金销售公司"),
     "交易佣金": ("commission", "示例证券公司"),
+    "分红款": ("dividend", "示例基金清算账户"),
 }
 
 

@@ -61,7 +61,11 @@ class Registrar(Business):
     def deal(self, today: Today) -> None:
         self._files = {"04": [*self._confirmed(today)], "06": [*self._distributed(today)]}
         flows = [flow for flows in self._files.values() for flow in flows]
-        dues = [(f.fund, "registrar", f.cash, f.moves_on, MEMO, False, False) for f in flows]
+        dues = [
+            (flow.fund, "registrar", flow.cash, flow.moves_on, memo, False, False)
+            for file_type, memo in (("04", MEMO), ("06", "分红款"))
+            for flow in self._files[file_type]
+        ]
         today.books.owe(pl.DataFrame(dues, DUE, orient="row"))
         issued = {"fund": [f.fund for f in flows], "amount": [f.shares for f in flows]}
         today.books.post(pl.DataFrame(issued).with_columns(account=pl.lit(SHARES)))
