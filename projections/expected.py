@@ -134,6 +134,8 @@ def _own(day: Day, fund: Fund, arrivals: Arrivals) -> Iterator[Expected]:
         came, due = (table, source) in arrivals.on(day.date), None
         if not came and (lag := fund.terms(Arrival).lags.get(role)):
             last_due = day.trading.shift(day.date, -lag)
-            if (opened and last_due <= opened) or (table, source) in arrivals.on(last_due):
+            is_new = opened and last_due <= opened
+            # A day without trades needs no list, so reconciliation follows those one by one.
+            if role == "manager_trades" or is_new or (table, source) in arrivals.on(last_due):
                 due = day.trading.shift(day.date, lag)
         yield Expected(code, role, None, file, came, _AREAS_OF[role], due, label)

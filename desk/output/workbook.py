@@ -26,7 +26,7 @@ FURTHER: Final = (
 """Reports that get a sheet when they have rows."""
 
 _AGES: Final = ((0, 0), (1, 2), (3, 5), (6, 10), (11, None))
-_SUMMARY_COLUMNS: Final = 10
+_SUMMARY_COLUMNS: Final = 11
 _BOLD: Final[Style] = {"bold": True}
 _TOTAL: Final[Style] = {"bold": True, "bg_color": "#F3F5F8", "bottom_color": "#000000"}
 _LINKED: Final[Style] = {"font_color": "#5F6B7A"}
@@ -162,7 +162,7 @@ def _sign_off(page: Page, say: Callable[[str, str], str]) -> None:
 
 def _by_area(evening: Evening) -> pl.DataFrame:
     counts = [(pl.col("status") == status).sum().alias(status) for status in STATUSES]
-    sums = pl.col("new", "persisting", "cleared").sum()
+    sums = pl.col("new", "persisting", "cleared", "linked").sum()
     money = pl.when(pl.col("area") != "securities").then(pl.col("gross", "net"))
     rows = evening.status.group_by("area", maintain_order=True).agg(
         *counts, sums, pl.sum("gross", "net")

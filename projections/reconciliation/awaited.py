@@ -1,7 +1,7 @@
 """What each fund's evening still waits for, and what nobody outside has vouched for."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Final
 
@@ -15,8 +15,10 @@ from projections.ledger.balances import balances
 from projections.projection import derived
 from projections.reconciliation.balances import stated
 from projections.reconciliation.bank.sides import statements
+from projections.reconciliation.bank.unmatched import book_cash
 from projections.reconciliation.open_breaks import open_breaks
 from projections.reconciliation.sources import LISTED, sources
+from projections.reconciliation.trade_lists import lagging_lists
 from projections.reconciliation.trades.doubtful import doubtful
 from settlement.domain.tables.books import DEPOSITORY_BALANCES
 from settlement.domain.tables.market import PRICES
@@ -30,15 +32,26 @@ _MONTHS: Final = {"monthly": 1, "quarterly": 3, "yearly": 12}
 def awaited(day: Day) -> list[Expected]:
     """The files that have not come, less the trade lists that nobody needs."""
     absent = [file for file in expected_files(day) if not file.came]
-    quiet = _quiet_funds(day, absent)
-    absent = [f for f in absent if not (f.role == "manager_trades" and f.fund in quiet)]
-    further = (_gross_results, _yuan_statements, _unregistered_markets, _due_statements)
+    absent = list(_less_needless_lists(day, absent))
+    further = (
+        lagging_lists,
+        _gross_results,
+        _yuan_statements,
+        _unregistered_markets,
+        _due_statements,
+    )
     return absent + [file for files in further if day.is_trading for file in files(day)]
 
 
 def not_verified(day: Day) -> pl.DataFrame:
     """`fund, kind, account, balance`: balances that have no statement of this day."""
-    return _with_own_statements(day).join(stated(day), on=["fund", "account"], how="anti")
+    own = _with_own_statements(day).join(stated(day), on=["fund", "account"], how="anti")
+    foreign = [
+        (fund, BANK, account, balance)
+        for (fund, account), balance in book_cash(day).items()
+        if balance and account.startswith(f"{BANK}:") and (fund, account) not in statements(day)
+    ]
+    return pl.concat([own, pl.DataFrame(foreign, own.schema, orient="row")])
 
 
 def with_last_statement(day: Day, own: pl.DataFrame) -> pl.DataFrame:
@@ -69,19 +82,23 @@ def _kinds(received: pl.DataFrame) -> set[str]:
     }
 
 
-def _quiet_funds(day: Day, absent: list[Expected]) -> set[str]:
-    """Those with no trades at CSDC, whose holdings agree with the manager's."""
+def _less_needless_lists(day: Day, absent: Sequence[Expected]) -> Iterator[Expected]:
+    """A fund with no trades at CSDC needs no list, if its holdings agree with the manager's."""
     came = sources(day)
-    funds = {file.fund for file in absent if file.role == "manager_trades"}
-    funds &= came.manager_balances & came.opened
-    if funds:
-        funds -= doubtful(day).traded
-        funds -= {
+    idle = {file.fund for file in absent if file.role == "manager_trades"} & came.opened
+    if idle:
+        idle -= doubtful(day).traded
+        idle -= {
             each.fund
             for each in open_breaks(day).balances
             if each.cause == "quantity" and each.manager != each.book and not each.clear_by
         }
-    return funds
+    balances_due = {file.fund: file.due for file in absent if file.role == "manager_balances"}
+    for file in absent:
+        if file.role != "manager_trades" or file.fund not in idle:
+            yield file
+        elif file.fund in balances_due:  # those will show whether it is needed
+            yield file._replace(due=balances_due[file.fund] or file.due)
 
 
 def _gross_results(day: Day) -> Iterator[Expected]:

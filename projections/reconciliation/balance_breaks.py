@@ -53,7 +53,7 @@ def balance_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
     reasons = reasons_for(
         day, [account for account, each in fresh.items() if each.book is not None]
     )
-    lines = _line_items(day)
+    lines = line_items(day)
     _add_unsettled(day, reasons)
     for account, each in fresh.items():
         if each.book is not None:
@@ -77,6 +77,10 @@ def is_undecided(old: Break, now: Three) -> bool:
     )
 
 
+def is_cash(account: str) -> bool:
+    return not account.startswith(("certificate", "shares"))
+
+
 def _new(day: Day, account: Account, three: Three, odd: str, is_holding: bool) -> Break:
     fund, key = account
     is_paper = is_holding or key.startswith("certificate")
@@ -85,7 +89,7 @@ def _new(day: Day, account: Account, three: Three, odd: str, is_holding: bool) -
     found = Break(
         break_id(fund, area, key), fund, area, key, cause, UNEXPLAINED, *three, day.date, odd
     )
-    if not is_paper and not key.startswith("shares"):
+    if not is_holding and is_cash(key):
         figures = [figure for figure in three if figure is not None]
         found.amount = max((figure - figures[0] for figure in figures), key=abs)
         if three.book is None:
@@ -112,7 +116,8 @@ def _bridge(
     found.to_manager = span(found.manager - book, reasons, earlier)
 
 
-def _line_items(day: Day) -> Mapping[Account, list[Item]]:
+def line_items(day: Day) -> Mapping[Account, list[Item]]:
+    """What the open lines put between each bank account's book and its statement."""
     found = defaultdict(list)
     for item in unmatched_lines(day):
         if is_break(item):

@@ -74,6 +74,9 @@ def _found(day: Day) -> Iterator[Break]:
             yield _nobodys(day, "cash", source, "unknown_bank_account", None)
         elif table in _BY_FUND and count and source not in day.terms.funds:
             yield _nobodys(day, _BY_FUND[table], source, "unknown_fund", None)
+    for fund, opened in day.standing.opened.items() if day.is_trading else ():
+        if fund not in day.terms.funds and opened < day.date:
+            yield _nobodys(day, "securities", fund, "unknown_fund", None)
     differing = summary_check(day).filter(pl.col("rows") != pl.col("summary"))
     for row in differing.iter_rows(named=True):
         yield _summary(day, **row)

@@ -57,7 +57,7 @@ def open_breaks(day: Day) -> Found:
 
 def _of_items(day: Day) -> list[Break]:
     return [
-        *(trades.as_break(day, each) for each in trade_differences(day)),
+        *(shown for each in trade_differences(day) for shown in trades.as_breaks(day, each)),
         *(lines.as_break(day, item) for item in lines.unmatched_lines(day) if lines.is_break(item)),
     ]
 

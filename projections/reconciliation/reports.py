@@ -1,6 +1,7 @@
 """The evening's answer as reports."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from functools import cache
 from typing import Final
 
@@ -14,8 +15,13 @@ from projections.reconciliation.awaited import (
     stopped_coming,
     with_last_statement,
 )
+from projections.reconciliation.balance_breaks import is_cash, line_items
+from projections.reconciliation.balances import accounts_compared
+from projections.reconciliation.breaks import Item
+from projections.reconciliation.bridge import with_rest
 from projections.reconciliation.life import Case, cases
 from projections.reconciliation.status import statuses
+from projections.reconciliation.trade_lists import overdue_lists
 from projections.report import report
 from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT
@@ -57,6 +63,7 @@ _BRIDGE_LABELS: Final = {
     "amount": "金额或数量",
     "break": "差异编号",
 }
+_BRIDGE: Final[Columns] = {**dict.fromkeys(_BRIDGE_LABELS, pl.String), "amount": AMOUNT}
 _NEEDS: Final = ("opening", "clearing", "holdings", "manager_balances", "bank")
 
 
@@ -86,6 +93,7 @@ def _status_warnings(day: Day) -> Iterator[str]:
         "new": "新增",
         "persisting": "未结",
         "cleared": "已消除",
+        "linked": "连带差异",
         "oldest": "最长账龄",
         "gross": "差额绝对值合计",
         "net": "差额净额",
@@ -127,21 +135,42 @@ def break_rows(day: Day, listed: Sequence[Case]) -> pl.DataFrame:
     "bridges", "余额调节表", _BRIDGE_LABELS, needs=_NEEDS, warnings=whole_day_only, every_day=True
 )
 def bridges(day: Day) -> pl.DataFrame:
-    """For each balance that differs: the book, plus the listed items, is the other's figure."""
-    return bridge_rows(cases(evening_of(day)))
+    """The book, plus the listed items, is the other's figure: what differs, then all other cash."""
+    day = evening_of(day)
+    differing = bridge_rows(cases(day))
+    shown = set(differing.select("fund", "account", "to").iter_rows())
+    lines, rows = line_items(day), []
+    for account, (book, manager, external) in sorted(accounts_compared(day, ()).items()):
+        to, other = ("manager", manager) if external is None else ("external", external)
+        if book is None or other is None or (*account, to) in shown or not is_cash(account[1]):
+            continue
+        items = with_rest(other - book, lines.get(account, []) if to == "external" else [])
+        rows += _steps(*account, to, book, items, other, None)
+    return pl.concat([differing, pl.DataFrame(rows, _BRIDGE, orient="row")])
 
 
 def bridge_rows(listed: Sequence[Case]) -> pl.DataFrame:
     rows = []
     for found in sorted((case.found for case in listed), key=lambda b: (b.fund, b.area, b.key)):
         for to, items in (("external", found.to_external), ("manager", found.to_manager)):
-            steps = [(i.diagnosis, i.label or None, i.amount, i.break_id) for i in items]
-            ends = [("book", None, found.book, None), (to, None, getattr(found, to), found.id)]
-            rows += [
-                (found.fund, found.key, to, *step) for step in (ends[0], *steps, ends[1]) if items
-            ]
-    columns: Columns = {**dict.fromkeys(_BRIDGE_LABELS, pl.String), "amount": AMOUNT}
-    return pl.DataFrame(rows, columns, orient="row")
+            if items:
+                other = getattr(found, to)
+                rows += _steps(found.fund, found.key, to, found.book, items, other, found.id)
+    return pl.DataFrame(rows, _BRIDGE, orient="row")
+
+
+def _steps(
+    fund: str,
+    account: str,
+    to: str,
+    book: Decimal | None,
+    items: Sequence[Item],
+    other: Decimal,
+    name: str | None,
+) -> list[tuple[object, ...]]:
+    between = ((i.diagnosis, i.label or None, i.amount, i.break_id) for i in items)
+    steps = [("book", None, book, None), *between, (to, None, other, name)]
+    return [(fund, account, to, *step) for step in steps]
 
 
 @report(
@@ -151,8 +180,9 @@ def bridge_rows(listed: Sequence[Case]) -> pl.DataFrame:
     warnings=_status_warnings,
 )
 def missing_files(day: Day) -> pl.DataFrame:
-    """The files that the evening needs and that have not come."""
-    rows = ({**file._asdict(), "due": file.due or day.date} for file in awaited(evening_of(day)))
+    """The files that the evening needs and that have not come, and earlier days' trade lists."""
+    files = [*awaited(day := evening_of(day)), *overdue_lists(day)]
+    rows = ({**file._asdict(), "due": file.due or day.date} for file in files)
     columns = {**dict.fromkeys(["fund", "market", "file", "file_zh"], pl.String), "due": pl.Date}
     return frame(rows, columns).sort("fund", "market", "file")
 
@@ -164,5 +194,5 @@ def missing_files(day: Day) -> pl.DataFrame:
     warnings=whole_day_only,
 )
 def unverified(day: Day) -> pl.DataFrame:
-    """Interbank and unlisted holdings, deposits and certificates with no statement of the day."""
+    """What has no statement of the day: holdings outside CSDC, deposits, foreign currency."""
     return with_last_statement(day, not_verified(evening_of(day)))

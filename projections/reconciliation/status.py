@@ -24,7 +24,7 @@ STATUSES: Final = ("agreed", "timing", "breaks", "incomplete")
 
 STATUS: Final[Columns] = {
     **dict.fromkeys(["fund", "area", "status"], pl.String),
-    **dict.fromkeys(["new", "persisting", "cleared", "oldest"], pl.Int64),
+    **dict.fromkeys(["new", "persisting", "cleared", "linked", "oldest"], pl.Int64),
     **dict.fromkeys(["gross", "net"], AMOUNT),
     "not_verified": pl.Int64,
     **dict.fromkeys(["waiting_for", "waiting_for_zh"], pl.String),
@@ -47,7 +47,7 @@ def statuses(day: Day) -> pl.DataFrame:
             open_cases[given.about, "trades"].append(replace(case, found=given))
     cleared = Counter(open_breaks(day).cleared)
     unverified = Counter(
-        (fund, "cash" if kind == "deposit" else "securities")
+        (fund, "cash" if kind in ("deposit", "bank") else "securities")
         for fund, kind in not_verified(day).select("fund", "kind").iter_rows()
     )
     places = {(fund, area) for fund in sources(day).live for area in AREAS}
@@ -92,6 +92,7 @@ def _counts(
     return {
         "new": new,
         "persisting": len(causes) - new,
+        "linked": len(found) - len(causes),
         "oldest": age(min(case.found.first_seen for case in found)) if found else None,
         "gross": sum(map(abs, amounts), ZERO) if amounts else None,
         "net": sum(amounts, ZERO) if amounts else None,

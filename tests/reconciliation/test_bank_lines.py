@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from projections.reconciliation.bank.line import Line, Unmatched, routine
+from projections.reconciliation.bank.otherwise import paid_otherwise
 from projections.reconciliation.bank.passes import Passes
 
 
@@ -52,6 +53,33 @@ def test_each_pass(book, bank, rules, left):
     passes = matched(book, bank)
     assert [rule for rule, _ in passes.matches] == rules.split()
     assert len(passes.book) + len(passes.bank) == left
+
+
+SH, SZ = "kind=net market=SH", "kind=net market=SZ"
+
+
+@pytest.mark.parametrize(
+    ("book", "bank", "gaps"),
+    [
+        (f"-100 {SH}", "-99", [1]),
+        (f"-100 {SH}", "-40 memo=清算款; -7", [-7, 60]),
+        (f"-100 {SH}; -500 {SZ}", "-99; -502", [-2, 1]),
+        (f"-100 {SH}; -500 {SZ}", "-599", [1]),
+        (f"-1 {SH}; -500 {SZ}", "-502", [-1]),
+        (f"-100 {SH}; -500 {SZ}", "-99 memo=清算款", [1, 500]),
+        # Too far off, another day's, the bank's own, no net, one of two, or paid in parts.
+        (f"-100 {SH}", "-40", [-40, 100]),
+        (f"-100 {SH}", "-99 day=19", [-99, 100]),
+        (f"-100 {SH}", "-99 memo=手续费", [-99, 100]),
+        ("-100 kind=registrar", "-99", [-99, 100]),
+        (f"-100 {SH}", "-99; -101", [-101, -99, 100]),
+        (f"-100 {SH}", "-99; -1", [-99, -1, 100]),
+    ],
+)
+def test_a_net_paid_with_another_amount_is_one_difference(book, bank, gaps):
+    passes = matched(book, bank)
+    left = paid_otherwise([*passes.book.values(), *passes.bank.values()], Decimal("0.1"))
+    assert sorted(item.gap for item in left) == gaps
 
 
 def test_a_reference_outranks_an_equal_amount():

@@ -83,8 +83,10 @@ def test_these_agree(ours, theirs):
         ("100 1000", "100 1000 fund=B", "wrong_fund"),
         ("100 1000", "100 1000 fund=C", "missed no_such_trade"),
         ("100 1000", "100 1000 security=600009.SH", "wrong_code"),
+        ("100 1000", "200 2000; 100 1000 security=600009.SH", "no_such_trade wrong_quantity"),
         ("1200 8400", "2100 14700", "transposed_digits"),
         ("100 1290", "100 1920", "transposed_digits"),
+        ("300 3702", "300 3972", "transposed_digits"),  # a price of 12.34 as 13.24
         ("100 1000", "500 5000", "wrong_quantity"),
         ("100 1000", "1000 10000", "wrong_quantity"),
         (f"100 10150 {BOND}", f"10000 10150 {BOND}", "bond_units"),

@@ -1,6 +1,7 @@
 """A movement of a fund's bank account, on either side, and a difference made of such lines."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -63,6 +64,10 @@ class Unmatched:
     def gap(self) -> Decimal:
         """How much more the bank has than the book."""
         return (self.bank.amount if self.bank else ZERO) - (self.book.amount if self.book else ZERO)
+
+
+def total(items: Iterable[Unmatched]) -> Decimal:
+    return sum((item.line.amount for item in items), ZERO)
 
 
 def routine(memo: str, amount: Decimal) -> str | None:

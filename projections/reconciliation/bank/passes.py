@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Final
 
 from projections.ledger.debits import GUARANTEED
-from projections.reconciliation.bank.line import Unmatched
+from projections.reconciliation.bank.line import Unmatched, total
 
 Match = tuple[str, list[Unmatched]]
 By = Callable[[Unmatched], Hashable]
@@ -74,7 +74,7 @@ class Passes:
 
         for reference, entries in _index(self.bank.values() if own else (), quoted).items():
             postings = own[reference]
-            if _sum(postings) == _sum(entries):
+            if total(postings) == total(entries):
                 is_one = len(postings) == len(entries) == 1
                 self._take("reference" if is_one else "parts", [*postings, *entries])
             elif len(postings) == len(entries) == 1 and entries[0].line.reference == reference:
@@ -96,9 +96,9 @@ class Passes:
                 for some in combinations(nets, count):
                     if any(id(net) not in self.book for net in some):
                         continue
-                    if found := entries.get((same_day and dated, _sum(some))):
+                    if found := entries.get((same_day and dated, total(some))):
                         self._take("markets", [*some, found.pop()])
-                    elif not _sum(some) and not same_day:
+                    elif not total(some) and not same_day:
                         self._take("markets", some)
 
     def _parts(self, by: By) -> None:
@@ -107,7 +107,7 @@ class Passes:
             return
         postings = _index(self.book.values(), lambda item: item.line.content)
         for parts in _index(self.bank.values(), by).values():
-            if len(parts) > 1 and (found := postings.get((parts[0].line.dated, _sum(parts)))):
+            if len(parts) > 1 and (found := postings.get((parts[0].line.dated, total(parts)))):
                 self._take("parts", [found.pop(), *parts])
 
     def _within(self, tolerance: Decimal) -> None:
@@ -146,10 +146,6 @@ def _index(items: Iterable[Unmatched], by: By) -> dict[Hashable, list[Unmatched]
 def _and_amount(by: By, item: Unmatched) -> Hashable:
     key = by(item)
     return None if key is None else (key, item.line.amount)
-
-
-def _sum(items: Iterable[Unmatched]) -> Decimal:
-    return sum((item.line.amount for item in items), Decimal(0))
 
 
 def _words(memo: str) -> list[str]:

@@ -32,7 +32,7 @@ def suggestions(day: Day) -> dict[str, tuple[str, ...]]:
 
 def _groups(items: Sequence[Unmatched]) -> Iterator[Sequence[Unmatched]]:
     """One line against up to three of the other side, or against all of them."""
-    postings, entries = ([i for i in items if (i.bank is None) is side] for side in (True, False))
+    postings, entries = ([i for i in items if (i.book is None) is side] for side in (False, True))
     for ones, others in ((postings, entries), (entries, postings)):
         wanted: dict[Decimal, Unmatched] = {-item.gap: item for item in ones}
         counts = Counter(-item.gap for item in ones)

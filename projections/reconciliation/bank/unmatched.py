@@ -10,6 +10,7 @@ from projections.day import Day
 from projections.ledger.balances import cash
 from projections.projection import carried, derived
 from projections.reconciliation.bank.line import Line, Unmatched, routine
+from projections.reconciliation.bank.otherwise import paid_otherwise
 from projections.reconciliation.bank.passes import Match, Passes
 from projections.reconciliation.bank.sides import (
     Account,
@@ -148,7 +149,8 @@ def _match(day: Day, items: list[Unmatched], oldest: date, made: list[Match]) ->
         Unmatched(fund, account, posting.book, entry.bank, posting.id or entry.id)
         for posting, entry in passes.differing
     ]
-    left = [*aside, *pairs, *passes.book.values(), *passes.bank.values()]
+    alone = [*passes.book.values(), *passes.bank.values()]
+    left = [*aside, *pairs, *paid_otherwise(alone, day.figure("paid_otherwise_within"))]
     if rest := sum(i.gap for rule, each in passes.matches if rule == "tolerance" for i in each):
         rest += sum(item.gap for item in aside if item.line.kind == TOLERATED)
         left = [item for item in left if item.line.kind != TOLERATED]

@@ -1,5 +1,7 @@
 """What kind of mistake makes these rows of the book's into those of the other side."""
 
+from decimal import Decimal
+
 from projections.reconciliation.slips import is_bond_code, out_by_units, transposed
 from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, total
 
@@ -29,5 +31,13 @@ def _diagnose(ours: Trade, theirs: Trade) -> tuple[str, str]:
         return "amount", "bond_units"
     if theirs.accrued_interest is not None and theirs.amount == ours.other_amount:
         return "amount", "accrued_interest"
-    swapped = transposed(theirs.amount - gap, theirs.amount)
+    right, wrong = theirs.amount - gap, theirs.amount
+    swapped = transposed(right, wrong) or _in_the_price(right, wrong, ours.quantity)
     return "amount", "transposed_digits" if swapped else "price"
+
+
+def _in_the_price(right: Decimal, wrong: Decimal, quantity: Decimal) -> bool:
+    """A price has up to three decimals, and an amount is worked out from the price as typed."""
+    if not quantity or (right * 1000) % quantity or (wrong * 1000) % quantity:
+        return False
+    return transposed(right * 10 / quantity, wrong * 10 / quantity)

@@ -12,11 +12,13 @@ from projections.day import Day
 from projections.projection import carried, derived
 from projections.reconciliation.breaks import break_id
 from projections.reconciliation.by_hand import closed_by_hand, has_closings
-from projections.reconciliation.trades.comparison import compare, matching
+from projections.reconciliation.sources import sources
+from projections.reconciliation.trades.comparison import as_trades, compare, matching
 from projections.reconciliation.trades.doubtful import doubtful
 from projections.reconciliation.trades.exchange import with_exchange
 from projections.reconciliation.trades.pairing import Match, Pairing
 from projections.reconciliation.trades.reading import as_break
+from projections.reconciliation.trades.sides import book_trades
 from projections.reconciliation.trades.trade import Difference, Trade, agree, total
 
 _ONE_SIDED: Final = ("missed", "no_such_trade", "csdc_differs")
@@ -40,7 +42,9 @@ def trade_differences(day: Day) -> list[Difference]:
 def trade_matching(day: Day) -> TradeMatching:
     pairing = compare(day, *doubtful(day).with_manager)
     earlier = _meet_earlier(day, trade_differences.before(day), pairing)
-    pairing.find_misplaced(lambda fund: day.terms.funds[fund].identity.manager)
+    pairing.find_misplaced(
+        lambda fund: day.terms.funds[fund].identity.manager, _of_funds_without_lists(day, pairing)
+    )
     today = with_exchange(day, [*pairing.finish(), *doubtful(day).apart])
     _mark_failed(day, today)
     _name(today)
@@ -50,6 +54,15 @@ def trade_matching(day: Day) -> TradeMatching:
         found.closed = [(closed[each.id], each) for each in found.open if each.id in closed]
         found.open = [each for each in found.open if each.id not in closed]
     return found
+
+
+def _of_funds_without_lists(day: Day, pairing: Pairing) -> list[Trade]:
+    """A fund whose only trade was put under another has no row in the list, and so has no list."""
+    strays = {security for (_, security, _), group in pairing.groups.items() if group.theirs}
+    if not strays or not (funds := sources(day).live - sources(day).trade_lists):
+        return []
+    wanted = pl.col("fund").is_in(funds) & pl.col("security").is_in(strays)
+    return as_trades(day, book_trades(day, wanted))
 
 
 def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> list[Difference]:

@@ -26,6 +26,10 @@ class Group:
     ours: list[Trade] = field(default_factory=list)
     theirs: list[Trade] = field(default_factory=list)
 
+    @property
+    def lacks_a_row(self) -> bool:
+        return len(self.ours) > sum(not trade.has_twin for trade in self.theirs)
+
 
 class Pairing:
     def __init__(self, ours: Sequence[Trade], theirs: Sequence[Trade]) -> None:
@@ -47,19 +51,28 @@ class Pairing:
                 self._pair(group, lambda trade: trade.reference or None)
                 self._pair(group, lambda trade: trade.size)
 
-    def find_misplaced(self, manager_of: Callable[[str], str | None]) -> None:
-        """The right figures on the wrong side, in another of the manager's funds, or miscoded."""
+    def find_misplaced(
+        self, manager_of: Callable[[str], str | None], unlisted: Sequence[Trade] = ()
+    ) -> None:
+        """The right figures on the wrong side, in another of the manager's funds, or miscoded.
+
+        `unlisted` are the book's trades of funds that have no list, and so miss nothing yet.
+        """
         slips: list[tuple[str, str, Callable[[Trade], Hashable]]] = [
             ("side", "wrong_side", lambda t: (t.fund, t.security)),
             ("wrong_fund", "wrong_fund", lambda t: (manager_of(t.fund), t.security, t.side)),
             ("missing_at_manager", "wrong_code", lambda t: (t.fund, t.side)),
         ]
         for cause, diagnosis, kept in slips:
-            for ours, theirs in self.counterparts(kept):
+            # Round lots often cost the same, so a row under the right code comes first.
+            groups = [g for g in self.groups.values() if diagnosis != "wrong_code" or g.lacks_a_row]
+            if cause == "wrong_fund":
+                groups += Pairing(unlisted, ()).groups.values()
+            for ours, theirs in self._counterparts(groups, kept):
                 self.differences.append(Difference(cause, diagnosis, ours, (theirs,)))
 
-    def counterparts(
-        self, kept: Callable[[Trade], Hashable]
+    def _counterparts(
+        self, groups: Sequence[Group], kept: Callable[[Trade], Hashable]
     ) -> Iterator[tuple[tuple[Trade, ...], Trade]]:
         """Takes out the rows of different groups that have the same figures and the same `kept`."""
         strays: dict[Hashable, list[Trade]] = defaultdict(list)
@@ -67,7 +80,7 @@ class Pairing:
             for trade in group.theirs:
                 full = trade.amount + (trade.accrued_interest or 0)
                 strays[kept(trade), trade.quantity, full].append(trade)
-        for key, group in self.groups.items():
+        for group in groups:
             whole = [tuple(group.ours)] if len(group.ours) > 1 else []
             for ours in [*whole, *((trade,) for trade in group.ours)] if strays else ():
                 if not group.ours:
@@ -77,7 +90,7 @@ class Pairing:
                 near = strays.get((*place, one.amount)) or strays.get(
                     (*place, one.other_amount), []
                 )
-                if found := [trade for trade in near if trade.group != key]:
+                if found := [trade for trade in near if trade.group != one.group]:
                     theirs = min(found, key=lambda trade: trade.reference != one.reference)
                     near.remove(theirs)
                     self.groups[theirs.group].theirs.remove(theirs)
@@ -105,7 +118,7 @@ class Pairing:
         # Too many fills to search. As many rows on each side would be errors that cancel.
         too_many = len(ours) > max(SEARCHED_WHOLE, len(theirs)) and theirs
         if too_many and agree(total(ours), total(theirs), tolerance):
-            self._take(group, rule, list(ours), list(theirs))
+            self._take(group, "totals" if len(theirs) > 1 else rule, list(ours), list(theirs))
 
     def _search(self, group: Group, rule: str, tolerance: Decimal) -> None:
         ours, theirs = group.ours, group.theirs

@@ -1,12 +1,13 @@
 """A trade's difference as a break, and what it does to the manager's holdings and cash."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Final, NamedTuple
 
 from projections.day import Day
-from projections.reconciliation.breaks import Break, odd_one
+from projections.reconciliation.breaks import Break, break_id, odd_one
 from projections.reconciliation.trades.comparison import matching
 from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, fees_gap, total
 from settlement.domain.money import ZERO
@@ -49,6 +50,15 @@ def as_break(day: Day, found: Difference) -> Break:
         clear_by=day.trading.shift(dated, window) if window and not found.by_hand else None,
         about=_about(found),
     )
+
+
+def as_breaks(day: Day, found: Difference) -> Iterator[Break]:
+    """A miscoded trade shows under both codes, in case it is two mistakes that look like one."""
+    yield (cause := as_break(day, found))
+    if found.diagnosis == "wrong_code":
+        stray = as_break(day, Difference("missing_at_csdc", found.diagnosis, (), found.theirs))
+        name = break_id(stray.fund, "trades", stray.key, stray.first_seen, cause.id)
+        yield replace(stray, id=name, causes=(cause.id,), amount=None)
 
 
 def effects(day: Day, found: Difference) -> Iterator[Effect]:
