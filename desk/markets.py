@@ -1,6 +1,6 @@
 """Cancelling a gross settlement, and Stock Connect's decisions. Each returns the log position."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from desk.desk import Desk
 from desk.when import past_or_now
@@ -21,6 +21,7 @@ def cancel_settlement(
         items = gross_items(_day_of(books, fund, on)).filter(fund=fund)
         return [gross.cancel(fund, item, on, dict(items["item", "state"].rows()))]
 
+    past_or_now(datetime.combine(on, time.min))
     why = _needed(reason, "the manager's written instruction")
     return desk.decide(decide, reason=why, command_id=command_id)
 

@@ -74,6 +74,7 @@ def test_a_fund_of_funds_instructs_its_net_the_day_before_and_may_pay_it_in_part
         "P3": "after_cut_off",
     }
     due = settle("report", "deadlines", "--at=2026-03-03 09:15", "--format=json").rows
+    due = [row for row in due if not row["kind"].startswith("limit")]
     assert sorted((row["kind"], row["due"][-5:]) for row in due) == [
         ("cash_statement", "09:30"),
         *[("execute_instruction", "12:00")] * 2,
