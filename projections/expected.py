@@ -71,8 +71,7 @@ def live_funds(day: Day) -> list[Fund]:
     return [
         fund
         for code, fund in day.funds.items()
-        if day.standing.opened.get(code) != day.date
-        and (fund.identity.ended or day.date) >= day.date
+        if day.standing.opened.get(code) != day.date and fund.is_live(day.date)
     ]
 
 

@@ -27,7 +27,7 @@ _FUND: Final = pl.col("fund")
 
 
 def live(day: Day) -> list[str]:
-    return [c for c, fund in day.funds.items() if (fund.identity.ended or day.date) >= day.date]
+    return [c for c, fund in day.funds.items() if fund.is_live(day.date)]
 
 
 @derived

@@ -7,6 +7,7 @@ import polars as pl
 from projections.day import Day
 from projections.interbank.repos import interbank_repos
 from projections.projection import carried
+from projections.securities import amended
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.money import AMOUNT
 from settlement.domain.tables.limits import DERIVATIVES, INSTITUTIONS, LISTS, REPO_COLLATERAL
@@ -19,11 +20,7 @@ _REPO: Final = ["fund", "trade_id"]
 
 @carried("institutions", empty(INSTITUTIONS.columns))
 def institutions(day: Day) -> pl.DataFrame:
-    """A later row changes only the cells that it fills."""
-    if (came := day.rows(INSTITUTIONS)).is_empty():
-        return institutions.before(day)
-    rows = stack([institutions.before(day), came.sort("day")], INSTITUTIONS.columns)
-    return rows.group_by("institution").agg(pl.all().last(ignore_nulls=True))
+    return amended(institutions.before(day), day.rows(INSTITUTIONS), INSTITUTIONS.columns)
 
 
 @carried("supervision_lists", empty(LISTS.columns))

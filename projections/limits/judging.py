@@ -169,7 +169,10 @@ def _worth_showing(rows: pl.LazyFrame, watched: pl.DataFrame) -> pl.LazyFrame:
     base = pl.when(of="size").then("base_high").otherwise(1)
     rows = rows.with_columns(share=money.divided(_LOW, base, 10).fill_null(-1)).collect().lazy()
     by_state = [*_LIMIT, "state"]
-    largest = rows.filter(pl.col("share") == pl.col("share").max().over(by_state))
+    # The row for what is unknown is about the security that has no group, if there is one.
+    is_astray = (pl.col("astray") & (_STATE == "unknown")).fill_null(False)
+    candidates = rows.filter(is_astray == is_astray.any().over(by_state))
+    largest = candidates.filter(pl.col("share") == pl.col("share").max().over(by_state))
     first = largest.sort("subject").unique(by_state, keep="first")
     breaches = rows.filter(state="breach")
     kept = rows.filter(state="unknown").join(watched.lazy(), list(WATCHED), "semi")

@@ -6,10 +6,11 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
+from projections.funding.doubts import clearing_gaps
 from projections.limits.breaches import binding, verdicts
 from projections.limits.in_force import in_force
 from projections.limits.judging import WATCHED
-from projections.report import report
+from projections.report import report, some_funds
 from settlement.domain.decisions.breaches import Breach
 from settlement.domain.frames import Columns, frame
 from settlement.domain.limit_filters import Span
@@ -34,10 +35,16 @@ _TERM: Final[Columns] = {
 _WORST_FIRST: Final = pl.col("state").cast(pl.Enum(["breach", "unknown", "within"]))
 
 
-def _without_limits(day: Day) -> Iterator[str]:
+def _doubts(day: Day) -> Iterator[str]:
     for code in day.funds:
         if not in_force(day).limits[code]:
             yield f"{code} has no limits. Give its preset `limits_from`, or [[limit]] blocks."
+    earlier = clearing_gaps(day).filter(pl.col("cleared") < day.date)
+    for (cleared, file), gaps in earlier.sort("cleared", "file").group_by(
+        "cleared", "file", maintain_order=True
+    ):
+        funds = some_funds(sorted(gaps["fund"]))
+        yield f"{cleared}: no {file} for {funds}, so that day's trades are not counted."
 
 
 @report(
@@ -60,7 +67,7 @@ def _without_limits(day: Day) -> Iterator[str]:
         "note_zh": "说明",
     },
     needs=("clearing", "opening"),
-    warnings=_without_limits,
+    warnings=_doubts,
 )
 def limits(day: Day) -> pl.DataFrame:
     """Each fund's investment limits: the breaches, what is unknown, and the headroom."""

@@ -38,7 +38,7 @@ def _a_day_later(day: Day, fund: Fund, book: FundBook) -> FundBook:
     today = totals(day)[fund.code] if fund.code in valued_funds(day) else None
     if book.valued_on is None and today and not today.unknown:
         book = _first_known(day, book, today)
-    if (fund.identity.ended or day.date) >= day.date:
+    if fund.is_live(day.date):
         book = _after_fees(day, fund, book)
     if today is None:
         return book

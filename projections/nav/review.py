@@ -66,7 +66,7 @@ def grade(day: Day, deviation: Fraction) -> str:
 
 @derived
 def reviews(day: Day) -> list[Review]:
-    live = (fund for fund in day.funds.values() if (fund.identity.ended or day.date) >= day.date)
+    live = (fund for fund in day.funds.values() if fund.is_live(day.date))
     return [each for fund in live for each in _of_fund(day, fund, fund_books(day).get(fund.code))]
 
 

@@ -1,6 +1,7 @@
 """A fund's terms, or the custodian's, as they stand on one day."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -36,3 +37,7 @@ class Fund(Terms):
     @property
     def identity(self) -> Identity:
         return self.terms(Identity)
+
+    def is_live(self, day: date) -> bool:
+        """Up to and including its last day."""
+        return (self.identity.ended or day) >= day

@@ -57,4 +57,7 @@ def test_a_breach_is_certain_and_a_doubt_is_never_within(settle):
             else:
                 assert states == {"unknown" if lacking in held else "within"}, (code, limit)
             seen |= states
+        own = [r for r in rows if (r["fund"], r["limit"]) == (code, "single_issuer")]
+        if "143004.SH" in held and worlds["single_issuer"] != {True}:
+            assert [r["subject"] for r in own] == ["143004.SH"]
     assert seen == {"breach", "unknown", "within"}
