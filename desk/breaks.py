@@ -199,8 +199,6 @@ def unmatch(
         if not rows or rows[0]["rule"] == "adjustment":
             advice = f"`settle report matches --date {day}` lists them."
             raise NotFound(f"No match {match_id!r} was made on {day}. {advice}")
-        if rows[0]["rule"] == "window":
-            raise Refused("This match spans two days. Set the fund's trade_window to 0 instead.")
         by_rule = rows if rows[0]["rule"] != "by_hand" else []
         decided[:] = [
             UnmatchedByHand(

@@ -73,6 +73,7 @@ _CHINESE: Final = {
     "unknown_account": "未知证券账户",
     "unknown_bank_account": "未知银行账户",
     "unknown_fund": "未知基金",
+    "ended_fund": "基金已终止",
     "summary_differs": "汇总不符",
     "reserve_minimum": "最低备付金不符",
     "reserve_balance": "备付金余额不足",

@@ -59,6 +59,12 @@ def evening_workbook(
             sheet = page(area, word(area, "zh"))
             labels = {**known["breaks"].columns, "cash_effect": known["breaks"].columns["amount"]}
             sheet.whole(_for_reading(rows), labels, styles=styles)
+            if count := evening.status.filter(area=area, status="incomplete").height:
+                english = f"Funds that could not be compared in full: {count:,}. See Missing files."
+                sheet.line()
+                sheet.line(
+                    either(language, english, f"{count:,} 只基金未能完整核对，见未到文件。"), _BOLD
+                )
         _bridges(page("bridges", known["bridges"].label), evening, language)
         for name, rows in further.items():
             if rows.height:

@@ -111,6 +111,10 @@ _OF_ITEMS: Final = {
         "A file names this fund, which has no terms. The custodian should add them.",
         "文件中的此基金尚无条款，托管人应补录。",
     ),
+    "ended_fund": (
+        "CSDC has cleared business for this fund after its end. The custodian should check why.",
+        "此基金已终止，但中国结算仍有其清算记录，托管人应核查。",
+    ),
     "summary_differs": (
         "CSDC's summary is {gap} from its rows. The custodian should look for a missing batch.",
         "中国结算汇总与明细相差 {gap}，托管人应核查是否缺少批次。",

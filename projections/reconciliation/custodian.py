@@ -77,6 +77,10 @@ def _found(day: Day) -> Iterator[Break]:
     for fund, opened in day.standing.opened.items() if day.is_trading else ():
         if fund not in day.terms.funds and opened < day.date:
             yield _nobodys(day, "securities", fund, "unknown_fund", None)
+    if ended := [c for c, f in day.funds.items() if (f.identity.ended or day.date) < day.date]:
+        funds = clearing_rows(day)["fund"]
+        for fund in funds.filter(funds.is_in(ended)).unique():
+            yield _nobodys(day, "trades", fund, "ended_fund", None)
     differing = summary_check(day).filter(pl.col("rows") != pl.col("summary"))
     for row in differing.iter_rows(named=True):
         yield _summary(day, **row)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from tests.scenarios.story import write_files
+
 CHARGE = "--diagnosis bank_charge"
 
 
@@ -131,6 +133,29 @@ def test_matching_and_unmatching_by_hand(tuesday):
     assert {matches()[key]["rule"] for key in ("600000.SH sell", "B0004")} == {"by_hand"}
     tuesday("break unmatch", matches()["B0004"]["match"], "--reason=wrong")
     assert {"B0004", "600000.SH sell"} & tuesday.breaks().keys() == {"B0004"}
+
+
+def test_a_match_across_days_can_be_taken_apart(tuesday, settle):
+    terms = Path("funds.toml").read_text("utf-8").replace('"equity"', '"equity"\ntrade_window = 1')
+    Path("funds.toml").write_text(terms, "utf-8")
+    settle("ingest", "funds.toml", "--replace", "--reason", "a day's grace")
+    write_files(
+        "-- 20260304/jsmx02_js001.304 [jsmx] --\n-- 20260304/trades.csv --\n"
+        "fund,trade_date,security,side,quantity,amount\n"
+        "000101,2026-03-04,600036.SH,buy,2000,80000.00\n",
+        Path.cwd(),
+    )
+    settle("ingest", "20260304")
+    wednesday = {"day": "2026-03-04"}
+    ((rule, match),) = {
+        (row["rule"], row["match"])
+        for row in tuesday("report matches --format json", **wednesday).rows
+    }
+    assert rule == "window"
+    tuesday("break unmatch", match, "--reason=another trade", **wednesday)
+    rows = tuesday("report breaks --format json", **wednesday).rows
+    trades = {(row["cause"], row["first_seen"]) for row in rows if row["area"] == "trades"}
+    assert trades == {("missing_at_manager", "2026-03-03"), ("missing_at_csdc", "2026-03-04")}
 
 
 def test_lines_that_only_add_up_are_a_suggestion(tuesday, settle):

@@ -41,6 +41,12 @@ def test_the_workbook(tuesday):
         assert other not in text
 
 
+def test_an_empty_sheet_does_not_pass_for_agreement(tuesday):
+    tuesday("reconcile --out all.xlsx", status=1, day="2026-03-04")
+    *_, (last, *_) = load_workbook("all.xlsx")["Securities"].values
+    assert last.startswith("Funds that could not be compared in full: 2.")
+
+
 def test_the_workbook_in_chinese(tuesday):
     assert "有差异" in tuesday("reconcile --out 对账.xlsx --lang zh", status=1).out
     book = load_workbook("对账.xlsx")

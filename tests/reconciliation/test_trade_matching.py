@@ -84,6 +84,7 @@ def test_these_agree(ours, theirs):
         ("100 1000", "100 1000 fund=C", "missed no_such_trade"),
         ("100 1000", "100 1000 security=600009.SH", "wrong_code"),
         ("100 1000", "200 2000; 100 1000 security=600009.SH", "no_such_trade wrong_quantity"),
+        ("100 1000; 200 2200", "300 3300; 100 1000 security=600009.SH", "no_such_trade price"),
         ("1200 8400", "2100 14700", "transposed_digits"),
         ("100 1290", "100 1920", "transposed_digits"),
         ("300 3702", "300 3972", "transposed_digits"),  # a price of 12.34 as 13.24

@@ -59,6 +59,8 @@ def take_apart(
     """Both sides without the rows that a person unmatched, and those rows as differences."""
     apart: list[Difference] = []
     for fund, rows in parted(day, "trades"):
+        if any(row.dated != day.date for row in rows):
+            continue  # a match across days, which is parted where the two days meet
         own = _places(ours, fund, [row for row in rows if row.party == "book"])
         their = _places(theirs, fund, [row for row in rows if row.party != "book"])
         if len(own) + len(their) == len(rows):

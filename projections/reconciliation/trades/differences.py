@@ -11,7 +11,7 @@ from projections.clearing.gross import STANDING, gross_items
 from projections.day import Day
 from projections.projection import carried, derived
 from projections.reconciliation.breaks import break_id
-from projections.reconciliation.by_hand import closed_by_hand, has_closings
+from projections.reconciliation.by_hand import closed_by_hand, has_closings, parted
 from projections.reconciliation.sources import sources
 from projections.reconciliation.trades.comparison import as_trades, compare, matching
 from projections.reconciliation.trades.doubtful import doubtful
@@ -78,6 +78,9 @@ def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> 
         if old.first.dated < oldest or not (found := _completing(old, spare)):
             still_open.append(old)
             continue
+        if _is_parted(day, old):
+            still_open.append(replace(old, by_hand=True))
+            continue
         for trade in found:
             spare.remove(trade)
         if old.ours:
@@ -92,6 +95,17 @@ def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> 
         else:
             still_open.append(whole)
     return still_open
+
+
+def _is_parted(day: Day, old: Difference) -> bool:
+    """A person has taken apart the match that it made today."""
+    first = old.first
+    return any(
+        (fund, row.key, row.dated, row.quantity, row.amount, row.reference or "")
+        == (first.fund, first.key, first.dated, *first.size, first.reference)
+        for fund, rows in parted(day, "trades")
+        for row in rows
+    )
 
 
 def _completing(old: Difference, spare: Sequence[Trade]) -> tuple[Trade, ...]:

@@ -28,7 +28,10 @@ class Group:
 
     @property
     def lacks_a_row(self) -> bool:
-        return len(self.ours) > sum(not trade.has_twin for trade in self.theirs)
+        """The other side has fewer rows than the book and less quantity, duplicates apart."""
+        ours = [trade.quantity for trade in self.ours]
+        theirs = [trade.quantity for trade in self.theirs if not trade.has_twin]
+        return len(ours) > len(theirs) and sum(ours) > sum(theirs)
 
 
 class Pairing:
