@@ -1,4 +1,18 @@
-# PostgreSQL for settle. There is no default password: see docs/store.md.
+# PostgreSQL and the server. There is no default password: see docs/web.md.
+x-settle: &settle
+  build: .
+  restart: unless-stopped
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  environment:
+    SETTLE_STORE: postgresql://settle@postgres/settle
+    PGPASSWORD: ${SETTLE_POSTGRES_PASSWORD:?Set SETTLE_POSTGRES_PASSWORD to a password of your own}
+    SETTLE_LOG_JSON: "1"
+  depends_on:
+    postgres:
+      condition: service_healthy
+
 services:
   postgres:
     image: postgres:17
@@ -19,5 +33,36 @@ services:
       timeout: 3s
       retries: 12
 
+  server:
+    <<: *settle
+    ports:
+      - "127.0.0.1:${SETTLE_PORT:-8000}:8000"
+    volumes:
+      - cache:/home/settle/cache
+    stop_grace_period: 1m
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as r; r.urlopen("http://127.0.0.1:8000/health", timeout=5)
+      interval: 10s
+      timeout: 10s
+      start_period: 30s
+
+  # For `settle replay --cluster`. Dask runs whatever it is sent, so no port of it is published.
+  scheduler:
+    <<: *settle
+    profiles: [cluster]
+    command: [dask, scheduler, --host, scheduler, --port, "8786", --no-dashboard]
+
+  worker:
+    <<: *settle
+    profiles: [cluster]
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    deploy:
+      replicas: ${SETTLE_WORKERS:-2}
+
 volumes:
   log:
+  cache:

@@ -64,6 +64,7 @@ def create_app(site: Site) -> FastAPI:
 
 def _endpoint(site: Site, page: Page) -> Callable[[Request], Awaitable[Response]]:
     async def endpoint(request: Request) -> Response:
+        request.scope["route"] = page  # for the metrics
         visit = request.state.visit = Visit(request, site)
         if page.method == "GET":
             return await run_in_threadpool(lambda: _admit(visit, page) or _show(visit, page))

@@ -24,7 +24,7 @@ from settlement.store.errors import Unavailable
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_NICENESS: Final = 10
+_NICENESS: Final = 4
 
 
 @dataclass(frozen=True)
