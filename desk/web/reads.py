@@ -109,7 +109,7 @@ def default_sheet(view: View, default_id: str) -> DefaultSheet:
 def notice(view: View, kind: str, subject: str) -> str:
     if kind not in NOTICES:
         raise NotFound(f"There is no such notice. They are {', '.join(NOTICES)}.")
-    view.check_fund(subject.partition("/")[0])
+    view.scope.check_fund(subject.partition("/")[0])
     return view.get(work.notice, kind, subject, view.day)
 
 

@@ -1,5 +1,6 @@
 """Rows as an HTML table, and one page of them as the address asks: searched, sorted and cut."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,7 @@ _SENTENCES: Final = (
     *("advice", "what", "otherwise", "reason", "note", "notes", "effect", "unknown", "meaning"),
     *("value", "detail", "duty", "basis", "by_event", "changed", "waiting_for", "file", "clause"),
 )
+_WITH_FOLDERS: Final = (("trace", "file"), ("steps", "what"), ("log", "what"))
 _DIGESTS: Final = ("sha256", "digest")
 
 
@@ -160,7 +162,7 @@ def _cell(visit: Visit, kind: str, row: Mapping[str, Any], name: str, style: str
     if name == "gauge":
         shown = _gauge(row)
     elif style == "num":
-        shown = text
+        shown = f"{value:,}" if name in ("rows", "size") else text
         if words.counts_units(kind, name, row):
             shown = shown.removesuffix(".00")
         style += " zero" if not value else " short" if name in words.SHORTFALLS else ""
@@ -168,6 +170,9 @@ def _cell(visit: Visit, kind: str, row: Mapping[str, Any], name: str, style: str
         shown = badge(visit, value, kind)
     elif isinstance(value, bool) or (name in words.WORDED and words.is_key(kind, name, text)):
         shown = escape(words.word(text, visit.language, kind))
+    elif (kind, name) in _WITH_FOLDERS:
+        short = re.sub(r"^[^ :]*/", "", text)
+        shown = f'<span title="{escape(text)}">{escape(short)}</span>'
     elif style == "digest":
         shown = f'<span title="{escape(text)}">{escape(text[:12])}</span>'
     else:
@@ -180,7 +185,7 @@ def _cell(visit: Visit, kind: str, row: Mapping[str, Any], name: str, style: str
 def _gauge(row: Mapping[str, Any]) -> str:
     """A limit's value as a bar, with a stroke at each bound."""
     drawn = charts.gauge(row["value"], row["min"], row["max"])
-    if drawn.value is None:
+    if drawn.value is None or row["max"] == 0:  # a prohibition has no headroom
         return ""
     bounds = "".join(f"M{place + 1} 0v12" for place in drawn.bounds)
     return (

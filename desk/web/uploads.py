@@ -13,7 +13,7 @@ from typing import IO, Final
 import polars as pl
 
 from desk import changes, zips
-from desk.audit.corrections import closed_day_warnings
+from desk.audit.corrections import closed_day_warnings, gap_warnings
 from desk.desk import Desk
 from desk.files import Found, OnDisk
 from desk.ingest import Request, as_rows, ingest, terms_first
@@ -123,14 +123,23 @@ def _ingest(desk: Desk, actor: Actor, files: Spool, request: Request) -> Stored:
                 change = changes.propose_file(desk, vault, file, request)
             outcomes[number] = replace(outcome, notes=[f"waits for a checker as {change.id}"])
     changed = [each for each in outcomes if each.outcome in ("stored", "replaced", "added")]
+    days = [day for each in changed for day in each.days]
     return Stored(
         as_rows(outcomes).with_columns(outcome=pl.Series(words)),
-        closed_day_warnings(desk, (day for each in changed for day in each.days)),
+        [
+            *(f"{each.file}: {warning}" for each in outcomes for warning in each.warnings),
+            *closed_day_warnings(desk, days),
+            *gap_warnings(desk, days),
+        ],
     )
 
 
 def _opened(files: Spool) -> Iterator[Found | BadFile]:
     for number, name in enumerate(files.names):
-        location = files.folder / str(number)
+        if any(map(zips.is_clutter, name.split("/")[1:])):
+            continue
+        location, is_named = files.folder / str(number), "/" not in name
         on_disk = OnDisk.seen(location, location.stat())
-        yield from zips.opened(Found(name, True, on_disk.size, location.read_bytes), on_disk.fetch)
+        yield from zips.opened(
+            Found(name, is_named, on_disk.size, location.read_bytes), on_disk.fetch
+        )

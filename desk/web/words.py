@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from desk.output import words as evening
 from desk.output.cells import Language
+from settlement.domain.names import is_security
 
 _WORDS: Final = tomllib.loads(files("desk.web").joinpath("words.toml").read_text("utf-8"))
 
@@ -53,6 +54,8 @@ def is_key(kind: str, column: str, text: str) -> bool:
 
 def counts_units(kind: str, column: str, row: Mapping[str, Any]) -> bool:
     """A break's three figures are money or quantities, by its area and cause."""
+    if kind == "bridges":
+        return is_security(row["account"])
     if kind != "breaks" or column == "amount":
         return False
     by_quantity = row["area"] == "trades" and row["cause"] not in ("amount", "fees", "unassigned")

@@ -56,7 +56,7 @@ class Evening:
 
 @pytest.fixture(scope="package")
 def evening(tmp_path_factory):
-    """Two funds on one Monday, with a bank charge and a missed trade: before its files, and after."""
+    """Two funds' Monday, with a bank charge and a missed trade: before and after its files."""
     folder = tmp_path_factory.mktemp("evening")
     market = Market(Plan(funds=2, days=1, rows=12), folder / "files")
     truth = market.next_day({"bank_charge": 1, "missed": 1})

@@ -96,7 +96,10 @@ def crawl(browser, starts):
         for link in map(html.unescape, re.findall(r'href="(/[^"]*)"', reply.text)):
             parts = urlsplit(link)
             query = dict(parse_qsl(parts.query))
-            if query.keys() & {"sort", "lang", "format", "date", "page", "as_of"} or "/steps" in link:
+            if (
+                query.keys() & {"sort", "lang", "format", "date", "page", "as_of"}
+                or "/steps" in link
+            ):
                 continue
             path = re.sub(r"/[0-9a-f]*\d[-0-9a-f]*", "/N", parts.path)
             kind = (path, re.sub(r"[\da-f]*\d[\da-f]*", "", query.get("what", "")))

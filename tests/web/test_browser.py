@@ -11,14 +11,6 @@ QUIET = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
 ]
-DROP = """() => {
-    const dropped = new DataTransfer();
-    for (const file of document.querySelector("#dragged").files) dropped.items.add(file);
-    document.querySelector("h1").dispatchEvent(
-        new DragEvent("drop", {dataTransfer: dropped, bubbles: true}));
-}"""
-ADD_PICKER = """() => document.body.append(
-    Object.assign(document.createElement("input"), {type: "file", multiple: true, id: "dragged"}))"""
 
 
 @pytest.fixture
@@ -71,9 +63,12 @@ def test_an_evening(page, evening, running, tmp_path):
         assert page.inner_text("h1") == "Incomplete"
 
         files = sorted(evening.files.iterdir())
-        page.evaluate(ADD_PICKER)
-        page.set_input_files("#dragged", files)
-        page.evaluate(DROP)
+        dragged = {"items": [], "files": [str(evening.files)], "dragOperationsMask": 1}
+        mouse = page.context.new_cdp_session(page)
+        for step in ("dragEnter", "dragOver", "drop"):
+            mouse.send(
+                "Input.dispatchDragEvent", {"type": step, "x": 400, "y": 90, "data": dragged}
+            )
         sees(f"stored {len(files)}")
         page.wait_for_load_state()
         while page.goto(site) and page.get_by_text("Newer entries").count():

@@ -39,7 +39,9 @@ def test_the_containers_commands_serve_an_empty_postgresql(
             base_url=f"{site}/api/v1", headers=headers, timeout=120, trust_env=False
         ) as api:
             paths = [*(evening.files.parent / "opening").iterdir(), *evening.files.iterdir()]
-            files = [("files", (path.name, path.read_bytes())) for path in paths]
+            files = [
+                ("files", (f"{path.parent.name}/{path.name}", path.read_bytes())) for path in paths
+            ]
             assert api.post("/uploads", files=files).json()["refused"] == 0
             tonight = api.get("/evening").json()
             assert (tonight["date"], tonight["break_counts"]["new"]) == (MONDAY, 2)

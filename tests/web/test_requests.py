@@ -127,7 +127,8 @@ def test_names_and_comments_stay_text(server):
     original = browser.get(f"/log/{position}/original")
     assert original.content == content
     assert original.headers["content-disposition"] == (
-        "attachment; filename=\"_b_____x_.csv\"; filename*=UTF-8''%3Cb%3E%E4%BB%B7%E6%A0%BC%3B%27x%27.csv"
+        'attachment; filename="_b_____x_.csv"; '
+        "filename*=UTF-8''%3Cb%3E%E4%BB%B7%E6%A0%BC%3B%27x%27.csv"
     )
     attached = browser.get(f"/breaks/{one}/attachment", params={"name": "<img>.html"})
     assert (attached.text, attached.headers["content-type"]) == (MARKUP, "application/octet-stream")
@@ -161,17 +162,21 @@ def test_pages_answer_from_the_last_position_while_an_upload_goes_in(server, eve
     assert ">missed<" not in after and "Newer entries" not in after
 
 
-def test_an_instruction_is_executed_by_a_checker_as_it_was_seen(server):
+def test_an_instruction_is_executed_by_a_checker_as_it_was_seen(server, tmp_path):
     def send(amount, **about):
         text = (
-            "instruction_id,fund,kind,received_at,pay_date,amount,payee_name,payee_account,purpose,"
-            f"sender\nI1,000101,general,{MONDAY} 09:00,{MONDAY},{amount},A payee,1,Audit fee,sender-1\n"
+            "instruction_id,fund,kind,received_at,pay_date,amount,payee_name,payee_account,"
+            f"purpose,sender\nI1,000101,general,{MONDAY} 09:00,{MONDAY},{amount},Payee,1,Fee,s1\n"
         )
         reply = server.script("operator").post(
             "/uploads", params=about, files=[("files", ("i.csv", text))]
         )
         assert reply.json()["refused"] == 0
 
+    terms = '[[fund]]\ncode = "000101"\nfrom = 2026-03-01\n'
+    terms += 'senders = [{ name = "s1", from = 2026-01-01 }]'
+    (tmp_path / "senders.toml").write_text(terms)
+    store_files(server.site.desk, tmp_path / "senders.toml")
     send("100.00")
     browser, seen_at = server.browser("checker"), server.head
     send("900.00", mode="replace", reason="a slip")

@@ -1,8 +1,12 @@
-"""The custodian's review of the NAV, and the decisions that single markets call for."""
+"""The custodian's review of the NAV and the limits, and what single markets call for."""
 
 import datetime
+from typing import Annotated
+
+from pydantic import Field
 
 from desk import changes, markets, nav
+from desk.breaches import Supervision
 from desk.desk import Desk
 from desk.people.roles import May
 from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
@@ -39,6 +43,41 @@ class Electing(AtAMoment):
     fund: Text
     action: Text
     choice: Text
+
+
+class OfABreach(OnADay):
+    breach: Annotated[Text, Field(description="Its id, or a fund for all that await the step.")]
+    reference: Text | None = None
+
+    def on(self, desk: Desk, command_id: str | None) -> Supervision:
+        return Supervision(desk, self.date, self.reference, self.reason, command_id)
+
+
+class Notifying(OfABreach):
+    correct_by: datetime.date | None = None
+
+
+class Replying(OfABreach):
+    text: Text
+    promised_by: datetime.date | None = None
+
+
+@action("breaches/notify", May.WORK)
+def notify(desk: Desk, given: Notifying, command_id: str | None) -> Reply:
+    """The manager has been told of a breach."""
+    return recorded(given.on(desk, command_id).notify(given.breach, given.correct_by))
+
+
+@action("breaches/reply", May.WORK)
+def reply(desk: Desk, given: Replying, command_id: str | None) -> Reply:
+    """The manager has answered the notice."""
+    return recorded(given.on(desk, command_id).reply(given.breach, given.text, given.promised_by))
+
+
+@action("breaches/escalate", May.WORK)
+def escalate(desk: Desk, given: OfABreach, command_id: str | None) -> Reply:
+    """The breach has been reported to the regulator."""
+    return recorded(given.on(desk, command_id).escalate(given.breach))
 
 
 @action("nav/confirm", May.APPROVE, is_long=True)

@@ -4,7 +4,7 @@ import polars as pl
 from starlette.responses import Response
 
 from desk import changes
-from desk.audit import history, replaying
+from desk.audit import differences, history, replaying
 from desk.people.roles import May
 from desk.web import downloads, reads, work
 from desk.web.lanes import result
@@ -84,7 +84,8 @@ def replay(visit: Visit) -> Response:
 def diff(visit: Visit) -> Response:
     report = report_named(visit.part("name"))
     found = reads.diff(visit.view, report.name, visit.asked("before") or "close")
-    return listing(visit, found, "diff", "diff", report=report)
+    why_first = found.rows.select(*differences.LABELS, pl.exclude(*differences.LABELS))
+    return listing(visit, Rows(why_first, found.labels), "diff", "diff", report=report)
 
 
 @page("/chain", May.AUDIT)

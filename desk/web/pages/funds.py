@@ -73,7 +73,8 @@ def fund(visit: Visit) -> Response:
 
 def _closest_first(limits: pl.DataFrame) -> pl.DataFrame:
     rank = pl.col("state").replace_strict({"breach": 0, "unknown": 1}, default=2)
-    return limits.sort(rank, "headroom", nulls_last=True, maintain_order=True)
+    is_prohibition = pl.col("max").eq_missing(0)
+    return limits.sort(rank, is_prohibition, "headroom", nulls_last=True, maintain_order=True)
 
 
 def _forecast(rows: pl.DataFrame) -> charts.Bars | None:

@@ -1,6 +1,19 @@
 // Conveniences only: every page works without this file.
 "use strict";
 
+// A file keeps its folders in its name, since a folder can give an empty file its day.
+async function* filesIn(entry) {
+  const called = (method) => new Promise(method);
+  if (entry instanceof File) yield entry;
+  else if (entry.isFile) yield new File([await called(entry.file.bind(entry))], entry.fullPath.slice(1));
+  else {
+    const reader = entry.createReader();
+    for (let some; (some = await called(reader.readEntries.bind(reader))).length; ) {
+      for (const inner of some) yield* filesIn(inner);
+    }
+  }
+}
+
 const picker = document.querySelector("[data-drop]");
 if (picker) {
   const dragging = (on) => document.body.classList.toggle("dragging", on);
@@ -9,12 +22,16 @@ if (picker) {
     dragging(true);
   });
   document.addEventListener("dragleave", () => dragging(false));
-  document.addEventListener("drop", (event) => {
+  document.addEventListener("drop", async (event) => {
     event.preventDefault();
     dragging(false);
-    if (!event.dataTransfer.files.length) return;
-    picker.files = event.dataTransfer.files;
-    picker.form.requestSubmit();
+    const dropped = [...event.dataTransfer.items]
+      .filter((item) => item.kind === "file")
+      .map((item) => item.webkitGetAsEntry() ?? item.getAsFile());
+    const chosen = new DataTransfer();
+    for (const each of dropped) for await (const file of filesIn(each)) chosen.items.add(file);
+    picker.files = chosen.files;
+    if (chosen.files.length) picker.form.requestSubmit();
   });
 }
 
