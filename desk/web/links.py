@@ -45,6 +45,8 @@ def link(visit: Visit, report: str, column: str, row: Mapping[str, Any]) -> str 
     if value is None:
         return None
     if figure := TRACED.get(report, {}).get(column):
+        if not value and report != "breaks":
+            return None
         on = {"date": row["date"]} if "date" in row else {}
         return visit.url("/trace", what=figure.format_map(row), fund=row["fund"], **on)
     if column == "fund" and value not in (CUSTODIAN, UNASSIGNED):

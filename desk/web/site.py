@@ -16,7 +16,7 @@ class Options:
     largest_upload: int = 2048 * 2**20
     apart: bool = True
     """Whether heavy work has processes of its own, or only threads."""
-    patience: float = 5
+    patience: float = 10
     """Seconds for which a person who has just written waits to see the result."""
 
 

@@ -22,7 +22,7 @@ _SENTENCES: Final = (
     *("advice", "what", "otherwise", "reason", "note", "notes", "effect", "unknown", "meaning"),
     *("value", "detail", "duty", "basis", "by_event", "changed", "waiting_for", "file", "clause"),
 )
-_WITH_FOLDERS: Final = (("trace", "file"), ("steps", "what"), ("log", "what"))
+_WITH_FOLDERS: Final = (("trace", "file"), ("steps", "what"), ("log", "what"), ("diff", "by_event"))
 _DIGESTS: Final = ("sha256", "digest")
 
 
@@ -160,7 +160,7 @@ def _cell(visit: Visit, kind: str, row: Mapping[str, Any], name: str, style: str
     if value is None:
         return '<td class="num none">–</td>' if style == "num" else "<td></td>"
     if name == "gauge":
-        shown = _gauge(row)
+        shown = _gauge(row, words.word(row["state"], visit.language)) or badge(visit, row["state"])
     elif style == "num":
         shown = f"{value:,}" if name in ("rows", "size") else text
         if words.counts_units(kind, name, row):
@@ -182,14 +182,15 @@ def _cell(visit: Visit, kind: str, row: Mapping[str, Any], name: str, style: str
     return f'<td class="{style}">{shown}</td>'
 
 
-def _gauge(row: Mapping[str, Any]) -> str:
+def _gauge(row: Mapping[str, Any], state: str) -> str:
     """A limit's value as a bar, with a stroke at each bound."""
     drawn = charts.gauge(row["value"], row["min"], row["max"])
     if drawn.value is None or row["max"] == 0:  # a prohibition has no headroom
         return ""
     bounds = "".join(f"M{place + 1} 0v12" for place in drawn.bounds)
     return (
-        f'<svg class="gauge {words.tone(row["state"])}" viewBox="0 0 102 12" aria-hidden="true">'
+        f'<svg class="gauge {words.tone(row["state"])}" viewBox="0 0 102 12" role="img">'
+        f"<title>{escape(state)}</title>"
         '<rect class="track" x="1" y="3" width="100" height="6"/>'
         f'<rect class="used" x="1" y="3" width="{drawn.value}" height="6"/>'
         f'<path d="{bounds}"/></svg>'

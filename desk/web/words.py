@@ -1,12 +1,15 @@
 """Keys as a reader sees them. The Chinese is in words.toml; the English is the key, spaced."""
 
 import tomllib
+from collections import Counter
 from collections.abc import Mapping
+from functools import cache
 from importlib.resources import files
 from typing import Any, Final
 
 from desk.output import words as evening
 from desk.output.cells import Language
+from projections.report import reports
 from settlement.domain.names import is_security
 
 _WORDS: Final = tomllib.loads(files("desk.web").joinpath("words.toml").read_text("utf-8"))
@@ -42,14 +45,22 @@ def heading(name: str, labels: Mapping[str, str], language: Language) -> str:
     if name == "gauge":
         return ""
     if language == "zh":
-        return str(labels.get(name) or _WORDS["headings"].get(name, name))
-    return name.replace("_", " ").capitalize().replace("nav", "NAV").replace("Nav", "NAV")
+        return str(labels.get(name) or _WORDS["headings"].get(name) or _usual().get(name, name))
+    words = name.replace("_", " ").capitalize().replace("nav", "NAV").replace("Nav", "NAV")
+    return words + " %" * labels.get(name, "").endswith("%")
+
+
+@cache
+def _usual() -> Mapping[str, str]:
+    """A file's rows have no labels of their own, so they borrow the reports' commonest."""
+    counted = Counter(pair for each in reports().values() for pair in each.columns.items())
+    return dict(pair for pair, _ in reversed(counted.most_common()))
 
 
 def is_key(kind: str, column: str, text: str) -> bool:
     """Elsewhere a reason is a person's own words, and a rule's name is typed as it stands."""
     only_in = {"reason": "instructions", "rule": "matches"}
-    return only_in.get(column, kind) == kind and text.isidentifier()
+    return only_in.get(column, kind) == kind and text.replace("-", "_").isidentifier()
 
 
 def counts_units(kind: str, column: str, row: Mapping[str, Any]) -> bool:

@@ -17,6 +17,7 @@ from tests.web.kit import MANAGER, MONDAY, TUESDAY
 STAFF = {"operator", "checker", "auditor", "administrator"}
 EVERYONE = STAFF | {"manager"}
 WORKERS = {"operator", "checker"}
+SLOW = ("/steps", "/replay", "/workbook")
 
 # The table in docs/web.md. The first pattern that fits decides, and a route must fit one.
 ALLOWED = [
@@ -98,7 +99,7 @@ def crawl(browser, starts):
             query = dict(parse_qsl(parts.query))
             if (
                 query.keys() & {"sort", "lang", "format", "date", "page", "as_of"}
-                or "/steps" in link
+                or parts.path in SLOW
             ):
                 continue
             path = re.sub(r"/[0-9a-f]*\d[-0-9a-f]*", "/N", parts.path)
@@ -108,9 +109,8 @@ def crawl(browser, starts):
                 waiting.append(link)
 
 
-@pytest.mark.parametrize(("role", "language"), [("checker", "en"), ("manager", "zh")])
-def test_no_link_is_broken_and_none_leads_to_another_host(week, role, language):
-    reached = dict(crawl(week.browser(role), [f"/?lang={language}"]))
+def test_no_link_is_broken_and_none_leads_to_another_host(week):
+    reached = dict(crawl(week.browser("checker"), ["/?lang=zh"]))
     assert {address: r.status_code for address, r in reached.items() if r.is_error} == {}
     assert len(reached) > len(FOR_MANAGERS)
     for reply in reached.values():

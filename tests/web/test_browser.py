@@ -33,6 +33,14 @@ def test_an_evening(page, evening, running, tmp_path):
     def sees(text):
         page.locator("main").get_by_text(text).filter(visible=True).first.wait_for()
 
+    def catch_up():
+        """A slow machine may still be working out what was just written."""
+        for _ in range(120):
+            if not page.get_by_text("Newer entries").count():
+                return
+            page.wait_for_timeout(500)
+            page.reload()
+
     def press(name):
         with page.expect_navigation():
             page.get_by_role("button", name=name, exact=True).click()
@@ -70,9 +78,8 @@ def test_an_evening(page, evening, running, tmp_path):
                 "Input.dispatchDragEvent", {"type": step, "x": 400, "y": 90, "data": dragged}
             )
         sees(f"stored {len(files)}")
-        page.wait_for_load_state()
-        while page.goto(site) and page.get_by_text("Newer entries").count():
-            page.wait_for_timeout(500)
+        page.goto(site)
+        catch_up()
         assert page.inner_text("h1") == "Breaks"
 
         key("b")
@@ -86,6 +93,7 @@ def test_an_evening(page, evening, running, tmp_path):
         page.get_by_label("Reason").first.fill("The monthly fee")
         press("Propose adjustment")
         sees("Recorded at log position")
+        catch_up()
         assert page.get_by_role("button", name="Approve").count() == 0
 
         become("checker")
@@ -95,11 +103,13 @@ def test_an_evening(page, evening, running, tmp_path):
         assert page.url == address
         sees("The monthly fee")
         press("Approve")
+        catch_up()
         sees("This break is not open")
         key("t")
         page.get_by_label("Why close it all the same").fill("The manager books it tomorrow")
         press(f"Close {MONDAY}")
         sees(f"{MONDAY} is closed")
+        catch_up()
 
         become("auditor")
         assert page.locator("main form").count() == 0

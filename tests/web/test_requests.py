@@ -190,6 +190,17 @@ def test_an_instruction_is_executed_by_a_checker_as_it_was_seen(server, tmp_path
     assert (row["status"], row["decided_by"]) == ("executed", "checker")
 
 
+def test_a_restated_day_shows_what_changed(server, evening):
+    browser = server.browser("operator")
+    browser.send_form("/do/days/close", date=MONDAY, reason="followed up")
+    store_files(server.site.desk, evening.corrected, mode="replace", reason="sent again")
+    server.site.answers.catch_up(60)
+    assert 'href="/diff/breaks?date=2026-03-02"' in browser.get("/days").text
+    assert "sent again" in browser.get("/diff/breaks").text
+    assert ">missed<" in browser.get("/breaks?as_of=close").text
+    assert "Identical." in browser.get("/replay").text
+
+
 def test_metrics_count_routes_and_name_no_fund(server):
     server.script("auditor").get("/reports/cash?fund=000101")
     server.browser("auditor").get("/breaks/000101")
