@@ -1,6 +1,6 @@
 """The log as a list: who stored or decided what, when, and why."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Final
@@ -144,6 +144,16 @@ def _in_words(event: Decision | LogEvent) -> str:
         case DayClosed():
             return f"{event.day}: {event.verdict}"
     fields = event.model_dump(exclude={"day"}, exclude_none=True)
+    return _pairs(fields)[:200]
+
+
+def _pairs(fields: Mapping[str, object]) -> str:
     return " ".join(
-        f"{name}={value}" for name, value in fields.items() if not isinstance(value, bytes)
-    )[:200]
+        f"{name}={_plain(value)}" for name, value in fields.items() if not isinstance(value, bytes)
+    )
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return f"({_pairs(value)})"
+    return ", ".join(map(_plain, value)) if isinstance(value, list | tuple) else str(value)

@@ -25,6 +25,7 @@ ALLOWED = [
     (r"POST /(account|sign-out|tokens/.*)", EVERYONE),
     (r"(GET|POST) /people.*", {"administrator"}),
     (r"POST /(\w+/approve|instructions/(execute|override)|nav/confirm)", {"checker"}),
+    (r"POST /periodic-report/reviewed", {"checker"}),
     (r"POST /.*|GET /uploads/.*", WORKERS),
     (r"GET /(.*/(original|attachment|file)|evidence)", WORKERS | {"auditor"}),
     (r"GET /(files|log.*|days|steps|replay|diff/.*|chain|approvals|changes)", STAFF),
