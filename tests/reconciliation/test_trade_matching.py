@@ -88,6 +88,7 @@ def test_these_agree(ours, theirs):
         ("1200 8400", "2100 14700", "transposed_digits"),
         ("100 1290", "100 1920", "transposed_digits"),
         ("300 3702", "300 3972", "transposed_digits"),  # a price of 12.34 as 13.24
+        (f"10 1077 other_amount=1020 {BOND}", f"10 1257 {BOND}", "transposed_digits"),  # 1,200 + 57
         ("100 1000", "500 5000", "wrong_quantity"),
         ("100 1000", "1000 10000", "wrong_quantity"),
         (f"100 10150 {BOND}", f"10000 10150 {BOND}", "bond_units"),

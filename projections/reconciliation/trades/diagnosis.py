@@ -31,8 +31,9 @@ def _diagnose(ours: Trade, theirs: Trade) -> tuple[str, str]:
         return "amount", "bond_units"
     if theirs.accrued_interest is not None and theirs.amount == ours.other_amount:
         return "amount", "accrued_interest"
-    right, wrong = theirs.amount - gap, theirs.amount
-    swapped = transposed(right, wrong) or _in_the_price(right, wrong, ours.quantity)
+    # A bond's interest may have been added after the slip.
+    typed = filter(None, (theirs.amount - gap, ours.other_amount if is_bond else None))
+    swapped = any(transposed(a, a + gap) or _in_the_price(a, a + gap, ours.quantity) for a in typed)
     return "amount", "transposed_digits" if swapped else "price"
 
 
