@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-from settlement.domain.clock import in_shanghai
 from settlement.domain.errors import Refused
 
 _DATE = r"(\d{4})(?:[-/](\d{1,2})[-/](\d{1,2})|(\d\d)(\d\d))"
@@ -22,6 +21,8 @@ def parse_moment(text: str, option: str = "--at") -> datetime:
 
 def past_or_now(at: datetime | None) -> datetime:
     """When a decision was made. It records what has happened, so it is never in the future."""
+    from settlement.domain.clock import in_shanghai  # it brings Polars, which --help does without
+
     now = in_shanghai(datetime.now(UTC)).replace(microsecond=0)
     if at and at > now:
         raise Refused(f"{at:%Y-%m-%d %H:%M} has not come yet in Shanghai.")

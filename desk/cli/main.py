@@ -1,5 +1,6 @@
 """The `settle` command. Whatever goes wrong, a person gets a sentence and never a traceback."""
 
+import gc
 import io
 import os
 import sys
@@ -39,6 +40,9 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    # A command makes many objects and few cycles, and soon wants again the memory that it frees.
+    gc.set_threshold(50_000)
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")  # Polars' allocator
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -55,4 +59,5 @@ def main() -> None:
             file=sys.stderr,
         )
         status = REFUSED
+    gc.freeze()  # so that exit does not walk them all
     sys.exit(status)
