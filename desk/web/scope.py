@@ -33,6 +33,10 @@ _THE_CUSTODIANS: Final = (
     "confirmed_by",
     "owner",
 )
+_WITHHELD: Final = {
+    "breaches": "escalated",  # when the regulator was told
+    "reserve-interest": "received",  # the interest of all the custodian's funds together
+}
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,13 @@ class Scope:
         """Another manager's fund gets the same answer as one that does not exist."""
         if self.funds is not None and fund not in self.funds:
             raise NotFound("There is no such fund.")
+
+    def of_report(self, name: str, rows: pl.DataFrame) -> pl.DataFrame:
+        if self.funds is None:
+            return rows
+        if name == "deadlines":  # it leaves the list on the day that the regulator is told
+            rows = rows.filter(pl.col("kind") != "limit_escalation")
+        return self.rows(rows.drop(_WITHHELD.get(name, ()), strict=False))
 
     def rows(self, rows: pl.DataFrame) -> pl.DataFrame:
         if self.funds is None:

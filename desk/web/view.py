@@ -43,11 +43,11 @@ class View:
 
     @cached_property
     def present(self) -> work.Overview:
-        return self.site.answers.get(self.now, work.overview, everyday=True)
+        return self.site.answers.get(self.now, work.overview, today(), everyday=True)
 
     @cached_property
     def overview(self) -> work.Overview:
-        return self.get(work.overview) if self.as_of else self.present
+        return self.get(work.overview, today()) if self.as_of else self.present
 
     @cached_property
     def position(self) -> int:
@@ -132,11 +132,11 @@ class View:
 
     def _rows(self, name: str, answer: Answer, fund: str | None) -> pl.DataFrame:
         if fund is None:
-            return self.scope.rows(answer.rows)
+            return self.scope.of_report(name, answer.rows)
         self.check_fund(fund)
         if "fund" not in answer.rows.columns:
             raise Refused(f"The report {name} is not by fund. Leave the fund out.")
-        return self.scope.rows(answer.rows.filter(fund=fund))
+        return self.scope.of_report(name, answer.rows.filter(fund=fund))
 
     def missing_files(self, day: date, fund: str | None = None) -> list[str]:
         if not self.present.trading.is_open(day):

@@ -57,8 +57,9 @@ class Overview:
     changes_waiting: int
 
 
-def overview(desk: Desk, position: int) -> Overview:
-    books, today = desk.books(position), second_person.today()
+def overview(desk: Desk, position: int, today: date) -> Overview:
+    """`today` is given, and so in the answer's key: terms take effect with no new commit."""
+    books = desk.books(position)
     standing, spoken = books.standing, desk.store.facts(position).outline.days
     days = [day for table in _OF_AN_EVENING for day in spoken.get(table.name, ()) if day <= today]
     latest = max(days, default=min(books.first_day, today))

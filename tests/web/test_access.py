@@ -3,16 +3,18 @@
 import html
 import io
 import re
+from datetime import date
 from urllib.parse import parse_qsl, urlsplit
 
 import openpyxl
 import polars as pl
 import pytest
 
+from desk.web import view
 from desk.web.pages.page import pages
 from desk.web.scope import FOR_MANAGERS, Scope
 from projections.report import reports
-from tests.web.kit import MANAGER, MONDAY, TUESDAY
+from tests.web.kit import MANAGER, MONDAY, TUESDAY, store_files
 
 STAFF = {"operator", "checker", "auditor", "administrator"}
 EVERYONE = STAFF | {"manager"}
@@ -183,6 +185,26 @@ def test_a_sentence_loses_a_fund_that_has_gone_to_another_manager():
     assert scope.rows(rows).rows() == [
         ("000101", "Booked to fund …, not 000101; 000102.OF is held. See ….", "基金…，")
     ]
+
+
+def test_a_manager_is_not_shown_the_regulator_or_the_custodians_whole_interest(week):
+    def header(role, name):
+        return week.script(role).get(f"/reports/{name}?format=csv").text.splitlines()[0].split(",")
+
+    for name, column in (("breaches", "escalated"), ("reserve-interest", "received")):
+        assert column in header("auditor", name) and column not in header("manager", name)
+    due = pl.DataFrame({"fund": "000101", "kind": ["limit_cure", "limit_escalation"]})
+    assert Scope(("000101",)).of_report("deadlines", due).rows() == [("000101", "limit_cure")]
+    assert Scope().of_report("deadlines", due).height == 2
+
+
+def test_a_fund_leaves_its_manager_at_midnight_with_no_new_commit(server, tmp_path, monkeypatch):
+    terms = tmp_path / "moved.toml"
+    terms.write_text('[[fund]]\ncode = "000101"\nfrom = 2026-03-04\nmanager = "Another"\n')
+    store_files(server.site.desk, terms)
+    for day, status in ((3, 200), (4, 404)):
+        monkeypatch.setattr(view, "today", lambda day=day: date(2026, 3, day))
+        assert server.script("manager").get("/reports/cash?fund=000101").status_code == status
 
 
 def test_every_read_of_the_api_answers(week):

@@ -3,6 +3,7 @@
 import html
 import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 from desk.web import charts, uploads
@@ -37,6 +38,18 @@ def test_a_write_sent_twice_is_done_once(server):
             .is_redirect
         )
     assert server.head == before + 3
+
+
+def test_two_clicks_at_once_make_one_token_and_show_it(server):
+    browser, before = server.browser("operator"), server.head
+    csrf = re.search(r'name="csrf" value="(\w+)"', browser.get("/account").text)[1]
+    form = {"csrf": csrf, "once": "1", "label": "job"}
+    with ThreadPoolExecutor(2) as clicks:
+        sent = [clicks.submit(browser.post, "/do/tokens/add", data=form) for _ in range(2)]
+    assert all(each.result().is_redirect for each in sent)
+    assert browser.post("/do/tokens/add", data=form).is_redirect
+    assert server.head == before + 1
+    assert '<code class="secret">settle_' in browser.get("/account").text
 
 
 def test_a_stale_form_is_refused(server, evening):

@@ -1,10 +1,12 @@
 """Declaring an action, and carrying it out once however often it is sent."""
 
 import hashlib
+import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Final, TypeVar, get_type_hints
+from weakref import WeakValueDictionary
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
@@ -103,6 +105,9 @@ def perform(site: Site, person: Person, wanted: Action, given: Given, key: str |
 
 R = TypeVar("R", bound=BaseModel)
 
+_IN_HAND: Final[WeakValueDictionary[str, threading.Lock]] = WeakValueDictionary()
+_FINDING: Final = threading.Lock()
+
 
 def once(
     vault: Vault,
@@ -115,7 +120,18 @@ def once(
     """The log obeys a command's id once. This adds the same reply, and refuses a reused key."""
     if key is None:
         return carry_out(None)
-    command, asked, now = _digest(f"{person.name} {key}"), _digest(request), int(time.time())
+    command = _digest(f"{person.name} {key}")
+    with _FINDING:
+        turn = _IN_HAND.setdefault(command, threading.Lock())
+    # A second click or a retry can come while the first is still at work.
+    with turn:
+        return _answered(vault, command, _digest(request), kind, carry_out)
+
+
+def _answered(
+    vault: Vault, command: str, asked: str, kind: type[R], carry_out: Callable[[str | None], R]
+) -> R:
+    now = int(time.time())
     vault.run("DELETE FROM replies WHERE made < ?", now - KEYS_KEPT_SECONDS)
     reserve = "INSERT INTO replies VALUES (?, ?, NULL, ?) ON CONFLICT DO NOTHING"
     vault.run(reserve, command, asked, now)

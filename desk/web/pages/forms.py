@@ -73,5 +73,7 @@ def _given(visit: Visit, kind: type[Given]) -> Any:
 
 
 def _back(visit: Visit, reply: Reply) -> Response:
-    visit.site.messages[visit.csrf] = reply
+    # A second click's reply has no password, and must not displace the one that is yet to be seen.
+    if reply.secret or not getattr(visit.site.messages.get(visit.csrf), "secret", None):
+        visit.site.messages[visit.csrf] = reply
     return visit.redirect(visit.sent("next"))
