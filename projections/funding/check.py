@@ -65,7 +65,7 @@ def funding(day: Day) -> pl.DataFrame:
 @derived
 def positions(day: Day) -> pl.DataFrame:
     """Each fund's cash at hand, whether all its business is `cleared`, and why not (`unknown`)."""
-    ended = [code for code, f in day.funds.items() if (f.identity.ended or day.date) < day.date]
+    ended = [code for code, f in day.funds.items() if not f.is_live(day.date)]
     busy = pl.col("fund").is_in(flows(day)["fund"].implode()) | (pl.col("overdraft") != 0)
     strays = flows(day).filter(fund=UNASSIGNED).select("fund").unique()
     no_cash, files = pl.col("cash").is_null(), pl.col("files")

@@ -77,7 +77,7 @@ def _found(day: Day) -> Iterator[Break]:
     for fund, opened in day.standing.opened.items() if day.is_trading else ():
         if fund not in day.terms.funds and opened < day.date:
             yield _nobodys(day, "securities", fund, "unknown_fund", None)
-    if ended := [c for c, f in day.funds.items() if (f.identity.ended or day.date) < day.date]:
+    if ended := [c for c, f in day.funds.items() if not f.is_live(day.date)]:
         funds = clearing_rows(day)["fund"]
         for fund in funds.filter(funds.is_in(ended)).unique():
             yield _nobodys(day, "trades", fund, "ended_fund", None)

@@ -104,8 +104,7 @@ def _lacks(day: Day, market: str, absent: list[str]) -> tuple[str, str] | None:
         return f"no balance of {absent[0]}", f"缺资金账户 {absent[0]} 的余额"
     for code, fund in day.terms.funds.items():
         is_open = code in day.funds and code in day.standing.opened
-        ended = (fund.identity.ended or day.date) < day.date
-        if market in fund.identity.securities_accounts and not (is_open or ended):
+        if market in fund.identity.securities_accounts and fund.is_live(day.date) and not is_open:
             return f"no opening balances for {code}", f"缺 {code} 的期初余额"
     return None
 
