@@ -9,7 +9,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.funding.cash import bank_lines, unseen_at_bank
-from projections.instructions.booking import INSTRUCTION
+from projections.instructions.booking import INSTRUCTION, PREPAID
 from projections.ledger.accounts import BANK, OVERDRAFT, REGISTRAR, is_under
 from projections.ledger.balances import balances
 from projections.ledger.debits import GUARANTEED
@@ -104,7 +104,7 @@ def _other_movements(day: Day) -> list[tuple[str, str, datetime, Decimal, bool]]
     dues = postings(stack([settlements(day)], ENTRY), BANK).with_columns(-pl.col("amount"))
     return (
         stack([*moves, dues], ENTRY)
-        .filter(pl.col("kind") != INSTRUCTION, unit=YUAN)
+        .filter(~pl.col("kind").is_in([INSTRUCTION, PREPAID]), unit=YUAN)
         .group_by("fund", "at", "kind")
         .agg(pl.col("amount").sum())
         .filter(pl.col("amount") != 0)

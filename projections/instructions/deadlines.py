@@ -28,7 +28,7 @@ def uninstructed(day: Day) -> list[tuple[Payable, Decimal]]:
     return [
         (payable, left)
         for payable in all_payables(day)
-        if (left := unpaid.left[payable.key]) > 0 and not payable.failed
+        if (left := unpaid.left[payable.key]) > 0 and not (payable.failed or payable.lapsed)
     ]
 
 

@@ -1,13 +1,14 @@
 """Payments that the books already owe, and how an instruction is tied to one.
 
 A due moves the bank by itself, so an instruction that is tied to it books nothing. The tie is
-worked out and never stored: a due that is ingested after its payment still takes it over.
+worked out and never stored: a due that is ingested after its payment still takes it over. One that
+arises only on a later day finds the payment waiting for it, as a prepayment.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Final
 
@@ -24,6 +25,7 @@ from settlement.domain.events import Recorded
 from settlement.domain.instruction import Instruction
 from settlement.domain.money import YUAN, ZERO
 from settlement.domain.tables.registrar import DIVIDEND
+from settlement.domain.terms.instructions import InstructionTerms
 
 Key = tuple[str, str, str, date]
 
@@ -32,6 +34,9 @@ INSTRUCTED: Final = (REGISTRAR, DIVIDEND, "gross", "ipo", "interbank", "deposit"
 
 _ONE_A_DAY: Final = (REGISTRAR, DIVIDEND)
 """A fund has one due of each a day, which may be paid in parts."""
+
+_REMEMBERED: Final = timedelta(days=366)
+"""How long a due and its instruction wait for each other. It bounds the carried state."""
 
 _OWN_ACCOUNTS: Final = {
     "management_fee": "fees_payable:management",
@@ -57,6 +62,8 @@ class Payable:
     failed: bool = False
     paid: Decimal = ZERO
     """By instructions executed on earlier days."""
+    lapsed: bool = False
+    """It moved days ago. Its instruction is no longer chased, but must not pay it again."""
 
     @property
     def key(self) -> Key:
@@ -104,6 +111,10 @@ class Unpaid:
         if tie:
             self.left[tie.payable.key] -= tie.amount
 
+    def pay(self, instruction: Instruction) -> Tie | None:
+        self.take(tie := self.tie_for(instruction))
+        return tie
+
 
 def own_account(instruction: Instruction) -> str | None:
     return instruction.account or _OWN_ACCOUNTS.get(instruction.kind)
@@ -116,7 +127,18 @@ def oldest_kept(day: Day) -> date:
 
 @derived
 def payables(day: Day) -> list[Payable]:
-    """Those still to move, and those of the last few days that no instruction has paid."""
+    """Each less its prepayments, which have left the bank already."""
+    if not (ties := [tie for _, tie in prepayments(day) if tie]):
+        return _owed(day)
+    amounts = {each.key: each.amount for each in _owed(day)}
+    for tie in ties:
+        amounts[tie.payable.key] -= tie.amount
+    return [replace(each, amount=amounts[each.key]) for each in _owed(day)]
+
+
+@derived
+def _owed(day: Day) -> list[Payable]:
+    """Those still to move, and those that have moved and that no instruction has paid."""
     earlier = {payable.key: payable for payable in waiting_payables.before(day)}
     current = {
         payable.key: replace(payable, paid=earlier[payable.key].paid)
@@ -128,23 +150,27 @@ def payables(day: Day) -> list[Payable]:
     if gone := [each for key, each in earlier.items() if key not in current and each.moves_at]:
         oldest = oldest_kept(day)
         current |= {
-            each.key: each
+            each.key: each if each.settle_date >= oldest else replace(each, lapsed=True)
             for each in gone
-            if each.has_moved(day.at(time.min)) and each.settle_date >= oldest
+            if (each.at_csdc or each.has_moved(day.at(time.min)))
+            and (each.settle_date >= oldest or _may_yet_be_instructed(day, each))
         }
     return [current[key] for key in sorted(current)]
+
+
+@derived
+def prepayments(day: Day) -> list[tuple[Instruction, Tie | None]]:
+    """What earlier days paid with nothing due, and the due that each has found since."""
+    waiting = waiting_prepayments.before(day)
+    unpaid = Unpaid([each for each in _owed(day) if not each.failed] if waiting else ())
+    return [(each, unpaid.pay(each)) for each in waiting]
 
 
 @derived
 def executions(day: Day) -> list[tuple[Recorded[InstructionExecuted], Tie | None]]:
     made = sorted(day.decisions(InstructionExecuted), key=lambda each: each.decision.moment)
     unpaid = Unpaid(payables(day) if made else ())
-    tied = []
-    for each in made:
-        tie = unpaid.tie_for(each.decision.seen)
-        unpaid.take(tie)
-        tied.append((each, tie))
-    return tied
+    return [(each, unpaid.pay(each.decision.seen)) for each in made]
 
 
 def unpaid_after_executions(day: Day) -> Unpaid:
@@ -161,11 +187,45 @@ _NONE: Final[list[Payable]] = []
 def waiting_payables(day: Day) -> list[Payable]:
     """Those that have moved without an instruction, or been paid without having moved."""
     left: Mapping[Key, Decimal] = unpaid_after_executions(day).left
-    return [
-        replace(each, paid=each.amount - left[each.key])
-        for each in payables(day)
-        if (left[each.key] > 0 if each.has_moved(day.now) else left[each.key] < each.amount)
+    waiting = []
+    for whole, each in zip(_owed(day), payables(day), strict=True):
+        paid = each.amount - left[each.key]
+        if each.has_moved(day.now):
+            waiting += [replace(each, paid=paid)] if left[each.key] > 0 else []
+        # A gross item whose result has come is in no later file, though it moves on a later day.
+        elif paid or (each.at_csdc and each.moves_at):
+            waiting.append(replace(whole, paid=paid))
+    return waiting
+
+
+@carried("waiting_prepayments", list[Instruction]())
+def waiting_prepayments(day: Day) -> list[Instruction]:
+    """Executed instructions, each for the amount that no due has yet taken over."""
+    taken = [
+        (each, tie if tie and tie.payable.has_moved(day.now) else None)
+        for each, tie in prepayments(day)
     ]
+    taken += [(made.decision.seen, tie) for made, tie in executions(day)]
+    return [
+        each.model_copy(update={"amount": rest})
+        for each, tie in taken
+        if (rest := each.to_pay - (tie.amount if tie else ZERO)) and _may_yet_fall_due(day, each)
+    ]
+
+
+def _may_yet_be_instructed(day: Day, payable: Payable) -> bool:
+    """An instruction for the registrar's net is held where nothing is due, so it needs no tie."""
+    fund = day.funds.get(payable.fund)
+    is_instructed = payable.kind in INSTRUCTED and payable.kind != REGISTRAR
+    is_recent = day.date - payable.settle_date < _REMEMBERED
+    return bool(is_instructed and is_recent and fund and fund.terms(InstructionTerms).senders)
+
+
+def _may_yet_fall_due(day: Day, paid: Instruction) -> bool:
+    """Only what is in suspense, and says that it is for a due, waits beyond the usual days."""
+    if paid.settles or (paid.business in INSTRUCTED and not own_account(paid)):
+        return day.date - paid.pays_on < _REMEMBERED
+    return paid.pays_on >= oldest_kept(day)
 
 
 def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
@@ -177,8 +237,8 @@ def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
         return same_kind and (on_the_day or instruction.amount == left)
     if instruction.amount != left:
         return False
-    if same_kind:
-        return instruction.pays_on >= payable.settle_date
+    if same_kind or payable.lapsed:
+        return same_kind
     if own_account(instruction) not in (None, payable.account):
         return False
     return on_the_day or (payable.kind in _ONE_A_DAY and instruction.pays_on > payable.settle_date)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from projections.day import Day
-from projections.ledger.accounts import BANK
+from projections.instructions.booking import PREPAID
+from projections.ledger.accounts import BANK, REGISTRAR
 from projections.ledger.balances import bank_postings
 from projections.projection import derived
 from projections.reconciliation.bank.line import Line
@@ -59,4 +60,18 @@ def postings(day: Day) -> dict[Account, list[Line]]:
         if amount and fund in day.standing.opened:
             line = Line(day.date, amount, reference or "", kind, market or "")
             found[fund, in_currency(BANK, currency)].append(line)
-    return found
+    return {account: _less_prepayments(lines) for account, lines in found.items()}
+
+
+def _less_prepayments(lines: list[Line]) -> list[Line]:
+    """The bank showed a prepayment on its own day, and now shows only the rest of the due."""
+    rest = [line for line in lines if line.kind != PREPAID]
+    for paid in (line for line in lines if line.kind == PREPAID):
+        for n, due in enumerate(rest):
+            is_named = due.reference == paid.reference and (due.reference or due.kind == REGISTRAR)
+            if is_named and due.amount < 0:
+                rest[n] = due._replace(amount=due.amount + paid.amount)
+                break
+        else:
+            rest.append(paid)
+    return [line for line in rest if line.amount]
