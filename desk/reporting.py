@@ -10,6 +10,7 @@ from desk.engine import engine_version, rules_version
 from projections.books import Books
 from projections.day import Day
 from projections.expected import missing
+from projections.gaps import gap_warnings
 from projections.report import Report, some_funds
 from settlement.domain.clock import days
 from settlement.domain.errors import NotFound, Refused
@@ -104,6 +105,8 @@ def _warnings(report: Report, day: Day, funds: Sequence[str] | None) -> Iterator
         for file, waiting in absent.group_by("file").agg("fund").sort("file").rows():
             whom = some_funds(waiting)
             yield f"{day.date}: no {file} for {whom}, so these figures may be incomplete."
+        if report.cumulative and "clearing" in report.needs:
+            yield from gap_warnings(day, funds)
     if report.warnings:
         yield from report.warnings(day)
 

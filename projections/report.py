@@ -25,6 +25,8 @@ class Report:
     """Returns the rows in the order that a reader wants, the same whatever order files came in."""
     needs: tuple[str, ...]
     """The roles of the expected files whose absence it warns of."""
+    cumulative: bool
+    """It rests on earlier days too, so it also warns of their missing clearing files."""
     warnings: Callable[[Day], Iterable[str]] | None
     every_day: bool
     """It has something to say on days when the exchanges are shut."""
@@ -45,6 +47,7 @@ def report(
     columns: Mapping[str, str],
     *,
     needs: tuple[str, ...] = (),
+    cumulative: bool = True,
     warnings: Callable[[Day], Iterable[str]] | None = None,
     every_day: bool = False,
     sealed: bool = True,
@@ -52,7 +55,9 @@ def report(
     def register(build: Build) -> Build:
         if name in _REPORTS:
             raise ValueError(f"two reports are called {name}")
-        _REPORTS[name] = Report(name, label, columns, build, needs, warnings, every_day, sealed)
+        _REPORTS[name] = Report(
+            name, label, columns, build, needs, cumulative, warnings, every_day, sealed
+        )
         return build
 
     return register

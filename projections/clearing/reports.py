@@ -16,6 +16,7 @@ _OWED = {"market": "市场", "mode": "交收方式", "settle_date": "交收日",
     "基金应收应付",
     {"fund": "基金", **_OWED, "currency": "币种", "security": "证券", "state": "状态"},
     needs=("clearing",),
+    cumulative=False,
 )
 def obligations(day: Day) -> pl.DataFrame:
     """What each fund owes or is owed: a net for each market, and gross business item by item."""
@@ -30,6 +31,7 @@ def obligations(day: Day) -> pl.DataFrame:
     "托管人应收应付",
     {**_OWED, "currency": "币种", "csdc_summary": "中国结算汇总"},
     needs=("clearing",),
+    cumulative=False,
 )
 def participant(day: Day) -> pl.DataFrame:
     """The custodian against CSDC, beside CSDC's own summary of the net where that came."""
@@ -49,6 +51,7 @@ def participant(day: Day) -> pl.DataFrame:
     "证券应收应付",
     {"fund": "基金", "security": "证券", "settle_date": "交收日", "quantity": "数量"},
     needs=("clearing",),
+    cumulative=False,
 )
 def securities_due(day: Day) -> pl.DataFrame:
     """The securities that each fund receives or delivers, net."""

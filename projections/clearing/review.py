@@ -65,6 +65,7 @@ def rows_for_review(day: Day) -> pl.DataFrame:
         "expected": "应为",
     },
     needs=("clearing",),
+    cumulative=False,
 )
 def review(day: Day) -> pl.DataFrame:
     """Rows of unknown accounts or codes, rows that do not add up, and unusual fees."""

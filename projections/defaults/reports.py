@@ -17,9 +17,8 @@ from projections.defaults.trade_day import (
     usable_prices,
 )
 from projections.funding.custodian import custodian_funding
-from projections.funding.doubts import clearing_gaps
 from projections.funding.flows import trade_day
-from projections.report import report, some_funds
+from projections.report import report
 from settlement.domain import money
 from settlement.domain.clock import MOMENT
 from settlement.domain.default import Default
@@ -71,11 +70,6 @@ def _default_warnings(day: Day) -> Iterator[str]:
             )
         if not default.principal and default.collateral:
             yield f"{default.id} is no default after all. Return its collateral."
-    gaps = clearing_gaps.before(day).group_by("cleared", "file").agg("fund")
-    for cleared, file, funds in gaps.sort("cleared", "file").rows():
-        yield (
-            f"{cleared}: no {file} for {some_funds(funds)}, so a default may be missing or wrong."
-        )
     for fund in sorted(set(day.rows(TOP_UPS)["fund"]) - day.terms.funds.keys()):
         yield f"{day.date}: a top-up names the fund {fund!r}, which is not in the terms."
 

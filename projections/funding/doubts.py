@@ -5,39 +5,23 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
-from projections.expected import missing
-from projections.funding.cash import statement_lines
 from projections.funding.flows import next_settlement_day, trade_day
-from projections.projection import carried, derived
+from projections.gaps import earlier_gaps
+from projections.projection import derived
 from projections.reserve.months import NAMES
 from projections.reserve.positions import positions
-from settlement.domain.frames import Columns, empty, frame, stack
+from settlement.domain.frames import Columns, frame, stack
 
-_GAP: Final[Columns] = {"fund": pl.String, "cleared": pl.Date, "file": pl.String}
 _DOUBT: Final[Columns] = dict.fromkeys(["fund", "doubt", "doubt_zh"], pl.String)
-
-
-@carried("clearing_gaps", empty(_GAP))
-def clearing_gaps(day: Day) -> pl.DataFrame:
-    """Each fund's oldest missing clearing file that no later bank statement has made up for."""
-    before = clearing_gaps.before(day)
-    if not (day.is_over and day.trading.knows(day.date) and day.is_trading):
-        return before
-    if before.height:
-        before = before.join(statement_lines(day).drop_nulls("balance"), on="fund", how="anti")
-    if (today := missing(day, "clearing")).is_empty():
-        return before
-    opened = today.filter(pl.col("fund").is_in(list(day.standing.opened)))
-    gaps = stack([before, opened.with_columns(cleared=day.date)], _GAP)
-    return gaps.sort(list(_GAP)).unique("fund", keep="first", maintain_order=True)
 
 
 @derived
 def doubts(day: Day) -> pl.DataFrame:
     """`fund, doubt, doubt_zh`."""
     earlier = (
-        clearing_gaps(day)
-        .filter(pl.col("cleared") < trade_day(day).date)
+        earlier_gaps(day)
+        .filter(pl.col("cleared") < trade_day(day).date, doubts="cash")
+        .unique("fund", keep="first")
         .with_columns(
             doubt=pl.format("the {} of {} is missing and not counted", "file", "cleared"),
             doubt_zh=pl.format("可用资金未计 {} 的 {}", "cleared", "file"),

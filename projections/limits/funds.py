@@ -7,6 +7,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.expected import usual_files
+from projections.gaps import unproven_holdings
 from projections.limits.dealing import money_dealt
 from projections.limits.in_force import in_force
 from projections.limits.inputs import derivatives
@@ -34,6 +35,16 @@ def live(day: Day) -> list[str]:
 def supervised(day: Day) -> pl.DataFrame:
     """`portfolio` numbers the rows. `gap` says why a fund's books may not be the whole truth."""
     waiting = {file.fund for file in usual_files(day) if file.role == "clearing" and not file.came}
+    gaps = {
+        **unproven_holdings(day),
+        **dict.fromkeys(waiting, ("the day's clearing has not come", "当日清算数据未到")),
+    }
+    gap, gap_zh = (
+        _FUND.replace_strict(
+            {f: g[n] for f, g in gaps.items()}, default=None, return_dtype=pl.String
+        )
+        for n in range(2)
+    )
     futures = derivatives(day).filter(
         pl.col("type").is_in(TYPE_GROUPS["futures"]), pl.col("contracts") > 0
     )
@@ -52,12 +63,8 @@ def supervised(day: Day) -> pl.DataFrame:
             non_cash_assets=pl.col("total_assets") - pl.col("cash").fill_null(ZERO),
             holds_futures=_FUND.is_in(futures["fund"].implode()),
             lists_counterparties=_FUND.is_in(list(list_owners(day).get("counterparties", ()))),
-            gap=if_unopened("unknown")
-            .when(_FUND.is_in(waiting))
-            .then(pl.lit("the day's clearing has not come")),
-            gap_zh=if_unopened("unknown_zh")
-            .when(_FUND.is_in(waiting))
-            .then(pl.lit("当日清算数据未到")),
+            gap=if_unopened("unknown").otherwise(gap),
+            gap_zh=if_unopened("unknown_zh").otherwise(gap_zh),
         )
         .sort("fund")
         .with_row_index("portfolio")

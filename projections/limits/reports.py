@@ -6,11 +6,10 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
-from projections.funding.doubts import clearing_gaps
 from projections.limits.breaches import binding, verdicts
 from projections.limits.in_force import in_force
 from projections.limits.judging import WATCHED
-from projections.report import report, some_funds
+from projections.report import report
 from settlement.domain.decisions.breaches import Breach
 from settlement.domain.frames import Columns, frame
 from settlement.domain.limit_filters import Span
@@ -39,12 +38,6 @@ def _doubts(day: Day) -> Iterator[str]:
     for code in day.funds:
         if not in_force(day).limits[code]:
             yield f"{code} has no limits. Give its preset `limits_from`, or [[limit]] blocks."
-    earlier = clearing_gaps(day).filter(pl.col("cleared") < day.date)
-    for (cleared, file), gaps in earlier.sort("cleared", "file").group_by(
-        "cleared", "file", maintain_order=True
-    ):
-        funds = some_funds(sorted(gaps["fund"]))
-        yield f"{cleared}: no {file} for {funds}, so that day's trades are not counted."
 
 
 @report(

@@ -7,6 +7,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.expected import expected_files
+from projections.gaps import unproven_holdings
 from projections.limits.inputs import derivatives
 from projections.nav.book import FundBook
 from projections.nav.totals import Words, doubts_by_fund, held_funds
@@ -27,6 +28,8 @@ def gaps(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
         yield book.latest.unknown
     if absent := _absent(day).get((fund, True)):
         yield absent
+    if unproven := unproven_holdings(day).get(fund):
+        yield Words(*unproven)
     if contracts := _derivatives(day).get(fund):
         yield contracts
     if day.is_trading and day.now < day.at(day.hour("market_close")):
