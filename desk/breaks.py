@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Final
 
-from desk.desk import Desk
+from desk.desk import Desk, required
 from desk.reporting import check_funds
 from desk.when import parse_amount
 from projections.books import Books
@@ -118,7 +118,7 @@ def accept(
 ) -> Done:
     """Proposes to let them stand until that day."""
     return _send(
-        desk, chosen, _each(lambda h, at: h.accept(until, at)), _needed(reason), command_id
+        desk, chosen, _each(lambda h, at: h.accept(until, at)), required(reason), command_id
     )
 
 
@@ -153,7 +153,7 @@ def resolve(
             check_legs(found, account, own, in_use)
         return decided
 
-    return _send(desk, chosen, decide, _needed(reason), command_id)
+    return _send(desk, chosen, decide, required(reason), command_id)
 
 
 def approve(
@@ -165,7 +165,7 @@ def approve(
 def reject(
     desk: Desk, chosen: Selection, *, reason: str | None, command_id: str | None = None
 ) -> Done:
-    return _send(desk, chosen, _each(Handling.reject), _needed(reason), command_id)
+    return _send(desk, chosen, _each(Handling.reject), required(reason), command_id)
 
 
 def match(
@@ -213,7 +213,7 @@ def unmatch(
         ]
         return decided
 
-    return Done(desk.decide(decide, reason=_needed(reason), command_id=command_id), decided)
+    return Done(desk.decide(decide, reason=required(reason), command_id=command_id), decided)
 
 
 def parse_leg(text: str) -> Leg:
@@ -271,9 +271,3 @@ def _check_unchanged(listed: Sequence[Case], seen: Sequence[Case], seen_at: int)
                 f"Break {now.id} has changed since you looked, at log position {seen_at}. "
                 "Look at it again. Nothing was recorded."
             )
-
-
-def _needed(reason: str | None) -> str:
-    if not (reason and reason.strip()):
-        raise Refused("This needs --reason: the log keeps why it was done.")
-    return reason

@@ -24,6 +24,7 @@ from desk.ingest import Request, ingest, terms_first
 from projections.books import Books
 from projections.instructions.handling import handling
 from projections.instructions.status import statuses
+from projections.reconciliation.status import worst_of
 from projections.report import report_named
 from settlement.domain.errors import Refused
 from settlement.domain.events import Actor, Decision
@@ -168,8 +169,7 @@ def _account(desk: Desk, truth: Truth) -> tuple[str, list[str]]:
     def rows(report: str) -> pl.DataFrame:
         return report_named(report).rows(day)
 
-    found = set(rows("status")["status"])
-    verdict = next(each for each in ("incomplete", "breaks", "timing", "agreed") if each in found)
+    verdict = worst_of(rows("status")["status"])
     causes = rows("breaks").filter(pl.col("caused_by").is_null(), first_seen=truth.date)
     lines = [
         f"{each['fund']} has a new break: {each['key']}, {each['diagnosis'].replace('_', ' ')}."

@@ -80,3 +80,9 @@ class Desk:
         return self.store.commit(
             at_the_head, actor=self.actor, reason=reason, command_id=command_id
         )
+
+
+def required(reason: str | None) -> str:
+    if not (reason and reason.strip()):
+        raise Refused("This needs --reason: the log keeps why it was done.")
+    return reason

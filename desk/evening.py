@@ -15,7 +15,7 @@ from projections.clearing.review import rows_for_review
 from projections.day import Day
 from projections.reconciliation.life import Case, cases
 from projections.reconciliation.reports import break_rows
-from projections.reconciliation.status import STATUSES
+from projections.reconciliation.status import STATUSES, worst_of
 from projections.report import report_named
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 
@@ -59,7 +59,7 @@ class Evening:
         """The worst status. With no fund at all, nothing has been compared."""
         if not any(self.fund_counts.values()):
             return "incomplete"
-        return max(self.by_fund.values(), key=STATUSES.index)
+        return worst_of(self.by_fund.values())
 
     @property
     def is_finding(self) -> bool:

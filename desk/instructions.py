@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from desk.desk import Desk
+from desk.desk import Desk, required
 from desk.when import past_or_now
 from projections.books import Books
 from projections.instructions.handling import check_cash_lasts, fund_of, handling
 from projections.report import report_named
 from settlement.domain.decisions.instructions import Handling, InstructionDecision
-from settlement.domain.errors import Refused
 from settlement.domain.events import Actor
 from settlement.domain.instruction import Instruction
 from settlement.domain.tables.instructions import INSTRUCTIONS
@@ -47,7 +46,7 @@ def cancel(
     at: datetime | None = None,
     command_id: str | None = None,
 ) -> int | None:
-    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    request = _Request(instruction_id, fund, at, required(reason), command_id)
     return request.send(desk, lambda _, open_one: open_one.cancel())
 
 
@@ -60,7 +59,7 @@ def hold(
     at: datetime | None = None,
     command_id: str | None = None,
 ) -> int | None:
-    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    request = _Request(instruction_id, fund, at, required(reason), command_id)
     return request.send(desk, lambda _, open_one: open_one.hold())
 
 
@@ -73,7 +72,7 @@ def override(
     at: datetime | None = None,
     command_id: str | None = None,
 ) -> int | None:
-    request = _Request(instruction_id, fund, at, _needed(reason), command_id)
+    request = _Request(instruction_id, fund, at, required(reason), command_id)
     return request.send(desk, lambda _, open_one: open_one.override(desk.actor))
 
 
@@ -119,9 +118,3 @@ def _ingested_by(desk: Desk, sent: Instruction) -> list[Actor]:
     ]
     stamps = log.shelf.stamps(brought)
     return [stamps[at].actor for at in brought]
-
-
-def _needed(reason: str | None) -> str:
-    if not (reason and reason.strip()):
-        raise Refused("This needs --reason: the log keeps why it was done.")
-    return reason

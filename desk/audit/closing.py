@@ -14,6 +14,7 @@ from desk.engine import engine_version, rules_version
 from desk.reporting import Question, days_asked
 from projections.books import Books
 from projections.canonical import digest_of_rows, only_in
+from projections.reconciliation.status import worst_of
 from projections.report import reports
 from settlement.domain.clock import MOMENT, in_shanghai
 from settlement.domain.decisions.breaks import BreakDecision
@@ -80,7 +81,7 @@ def close_day(
 
     opening = sealing.state_at_end(books, books.standing.trading.shift(day, -1))
     rows = sealing.reports_to_seal(books, day)
-    verdict = _verdict(rows["status"])
+    verdict = worst_of(rows["status"]["status"])
     if doubt := _doubt(verdict, restated=bool(earlier)):
         if not (reason or "").strip():
             raise Refused(f"{day} {doubt}. To close it all the same, give a --reason.")
@@ -174,11 +175,6 @@ def _check_first_close(books: Books, day: date) -> None:
 
 def _differ(then: pl.DataFrame, now: pl.DataFrame) -> bool:
     return then.height != now.height or not only_in(then, now).is_empty()
-
-
-def _verdict(status: pl.DataFrame) -> str:
-    found = set(status["status"]) or {"incomplete"}
-    return next(each for each in ("incomplete", "breaks", "timing", "agreed") if each in found)
 
 
 def _doubt(verdict: str, *, restated: bool) -> str | None:

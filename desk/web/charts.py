@@ -8,7 +8,6 @@ from typing import Final, NamedTuple
 from desk.output.cells import shown
 
 WIDTH: Final = 600
-HEIGHT: Final = 190
 _TOP, _BOTTOM, _MARGIN = 24, 160, 40
 
 

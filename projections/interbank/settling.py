@@ -50,17 +50,13 @@ def of_the_day(day: Day, table: Table, dues_of: DuesOf) -> pl.DataFrame:
 
 def left_at_opening(day: Day, table: Table, dues_of: DuesOf) -> pl.DataFrame:
     """What earlier deals have still to settle, unless open items stand in the same account."""
-    funds = opening_today(day)
+    funds = day.standing.opened_on(day.date)
     if not funds or (rows := day.books.facts.rows(table, None, day.date)).is_empty():
         return empty(DUE)
     rows = rows.filter(pl.col("fund").is_in(funds))
     dues = stack([dues_of(day, rows)], DUE).filter(pl.col("settle_date") > day.date)
     itemised = dues.join(unsettled_at_opening(day), ["fund", "account"], "semi")
     return dues.join(itemised, ["fund", "position", "row"], "anti", maintain_order="left")
-
-
-def opening_today(day: Day) -> list[str]:
-    return [fund for fund, opened in day.standing.opened.items() if opened == day.date]
 
 
 def on_working_days(day: Day, rows: pl.DataFrame, column: str) -> pl.Expr:

@@ -56,7 +56,7 @@ def lines(day: Day) -> pl.DataFrame:
 
 def _opening(day: Day) -> list[str]:
     """What a fund did up to its opening is not ours to judge."""
-    return [fund for fund, opened in day.standing.opened.items() if opened == day.date]
+    return day.standing.opened_on(day.date)
 
 
 def _securities(day: Day) -> pl.DataFrame:

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from projections.expected import Area
 from settlement.domain.decisions.breaks import Figures
-
-Party = Literal["book", "manager", "external"]
 
 
 class Item(NamedTuple):

@@ -26,8 +26,6 @@ from settlement.domain.tables.books import (
 )
 from settlement.domain.tables.funding import TOP_UPS
 
-CAUSES: Final = ("unassigned", "summary")
-
 _BY_FUND: Final[dict[str, Area]] = {
     MANAGER_TRADES.name: "trades",
     MANAGER_BALANCES.name: "securities",

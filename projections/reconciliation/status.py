@@ -1,7 +1,7 @@
 """Each fund and area ends the evening as `agreed`, `timing`, `breaks` or `incomplete`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -29,6 +29,11 @@ STATUS: Final[Columns] = {
     "not_verified": pl.Int64,
     **dict.fromkeys(["waiting_for", "waiting_for_zh"], pl.String),
 }
+
+
+def worst_of(found: Iterable[str]) -> str:
+    """With no status at all, nothing has been compared."""
+    return max(found, key=STATUSES.index, default="incomplete")
 
 
 @derived

@@ -49,7 +49,7 @@ def pledges(day: Day) -> pl.DataFrame:
     if now.is_empty() and before.is_empty():
         return empty(ENTRY)
     # Opening balances are whole holdings, so what was pledged then is set aside the next day.
-    new = [fund for fund, opened in day.standing.opened.items() if opened == day.date - ONE_DAY]
+    new = day.standing.opened_on(day.date - ONE_DAY)
     before = before.filter(~pl.col("fund").is_in(new)) if new else before
     if now.equals(before):
         return empty(ENTRY)

@@ -65,7 +65,7 @@ def cleared_at_opening(day: Day) -> pl.DataFrame:
     before, yesterday = open_repos.before(day), day.date - ONE_DAY
     if before.is_empty() or yesterday not in day.standing.opened.values():
         return empty(OPEN_REPO)
-    funds = [fund for fund, opened in day.standing.opened.items() if opened == yesterday]
+    funds = day.standing.opened_on(yesterday)
     return before.filter(pl.col("fund").is_in(funds), pl.col("maturity_date") <= yesterday)
 
 

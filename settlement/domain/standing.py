@@ -105,6 +105,9 @@ class Standing:
         unheard = [e for e in shipped_entries() if (e.kind, e.key) not in pinned]
         return sorted([*unheard, *self._stored], key=lambda e: (e.day, e.source == DESK, e.key))
 
+    def opened_on(self, day: date) -> list[str]:
+        return [fund for fund, opened in self.opened.items() if opened == day]
+
     def on(self, day: date = date.max) -> InForce:
         count = bisect_right(self.entries, day, key=lambda entry: entry.day)
         if count not in self._in_force:

@@ -108,10 +108,6 @@ class View:
     ) -> Sequence[Recorded[D]]:
         return self.shelf.decisions(kind, self._decided(kind, first, last))
 
-    def decision_days(self, kind: type[D]) -> list[date]:
-        """The days that have such a decision, without loading any."""
-        return sorted({entry.day for entry in self._decided(kind, None, None)})
-
     def first_day(self) -> date | None:
         return self._first_day
 

@@ -24,7 +24,6 @@ def test_decisions_come_back_with_their_commit_and_a_view_never_changes(store):
         (2, 2, None),
     ]
     assert [each.decision for each in facts.decisions(Paid, last=march(2))] == both[:1]
-    assert facts.decision_days(Filed) == [march(9)]
     assert list(facts.digests()) == [march(2), march(3)]
     assert len(early.decisions(Decision)) == len(store.facts(1).decisions(Decision)) == 1
     assert store.events(2) == both

@@ -34,7 +34,7 @@ OPENS_ONCE: Final = Check(
     "is a second opening date for this fund",
 )
 
-OPENING_BALANCES: Final = declare(
+declare(
     PlainTable(
         "opening-balances",
         OPENING,

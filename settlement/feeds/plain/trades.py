@@ -38,7 +38,7 @@ def _shape(body: Body) -> Part:
     return trade_list(body.file, trades)
 
 
-TRADES: Final = declare(
+declare(
     PlainTable(
         "manager-trades",
         MANAGER_TRADES,
