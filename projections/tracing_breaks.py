@@ -13,6 +13,7 @@ from projections.report import report_named
 from projections.tracing import TRACED, Figure, cleared_rows, trace
 from settlement.domain.errors import NotFound
 from settlement.domain.frames import empty, stack
+from settlement.domain.money import YUAN
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.tables.books import (
     BANK_LINES,
@@ -99,6 +100,8 @@ def _stated_balances(day: Day, fund: str, account: str) -> list[pl.DataFrame]:
 def _bank_lines(day: Day, fund: str, figure: str = "amount") -> pl.DataFrame:
     account = pl.lit(day.terms.funds[fund].identity.bank_account, pl.String)
     lines = day.rows(BANK_LINES).filter(pl.col(figure).is_not_null(), bank_account=account)
+    if figure == "balance":
+        lines = lines.filter(currency=YUAN)
     kind = "line" if figure == "amount" else figure
     return _said(lines.sort("line"), "external", kind, figure, "reference", "memo")
 

@@ -36,7 +36,6 @@ def awaited(day: Day) -> list[Expected]:
     further = (
         lagging_lists,
         _gross_results,
-        _yuan_statements,
         _unregistered_markets,
         _due_statements,
     )
@@ -110,13 +109,6 @@ def _gross_results(day: Day) -> Iterator[Expected]:
             yield Expected(
                 fund, "result", market, file, False, ("securities", "cash"), None, chinese
             )
-
-
-def _yuan_statements(day: Day) -> Iterator[Expected]:
-    for fund in sorted({fund for fund, _ in statements(day)} & sources(day).live):
-        if (fund, BANK) not in statements(day):
-            file, chinese = "bank statement in yuan", "人民币银行对账单"
-            yield Expected(fund, "bank", None, file, False, ("cash",), None, chinese)
 
 
 def _unregistered_markets(day: Day) -> Iterator[Expected]:

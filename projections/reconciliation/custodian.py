@@ -68,7 +68,7 @@ def _found(day: Day) -> Iterator[Break]:
                 yield _nobodys(day, area, f"{account} {market}", "unknown_account", size)
     banks = {fund.identity.bank_account for fund in day.terms.funds.values()}
     for table, source, count in day.received.select("table", "source", "rows").iter_rows():
-        if table == BANK_LINES.name and source not in banks:
+        if table == BANK_LINES.name and banks.isdisjoint((source, source.rpartition(":")[0])):
             yield _nobodys(day, "cash", source, "unknown_bank_account", None)
         elif table in _BY_FUND and count and source not in day.terms.funds:
             yield _nobodys(day, _BY_FUND[table], source, "unknown_fund", None)

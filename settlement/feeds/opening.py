@@ -11,6 +11,7 @@ from settlement.domain import money
 from settlement.domain.errors import Refused
 from settlement.domain.frames import Columns, frame
 from settlement.domain.fund import Fund
+from settlement.domain.money import YUAN
 from settlement.feeds.valuation.chart import is_bank_interest
 from settlement.feeds.valuation.feed import Valuation
 from settlement.feeds.valuation.lines import Line
@@ -85,7 +86,9 @@ def from_statements(
     own = fund.identity
     if lacking := [m for m, each in own.securities_accounts.items() if each and m not in markets]:
         raise Refused(f"{fund.code} needs CSDC's holdings of {day} for {', '.join(lacking)}.")
-    lines = bank.filter(pl.col("bank_account") == pl.lit(own.bank_account, pl.String))
+    lines = bank.filter(
+        pl.col("bank_account") == pl.lit(own.bank_account, pl.String), currency=YUAN
+    )
     if lines.is_empty():
         raise Refused(f"{fund.code} needs a statement of its `bank_account` that covers {day}.")
     accounts = [f"{m} {a}" for m, each in own.securities_accounts.items() for a in each]

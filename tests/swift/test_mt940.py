@@ -55,7 +55,7 @@ def test_near_equal_lines_on_following_days_and_a_second_account():
     assert lines(second + other + first, "source", "day", "balance", "currency") == [
         f"{ACCOUNT} 2026-03-02 95 CNY",
         f"{ACCOUNT} 2026-03-03 90 CNY",
-        "99 2026-03-03 7 USD",
+        "99:USD 2026-03-03 7 USD",
     ]
 
 

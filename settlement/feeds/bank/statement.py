@@ -25,6 +25,12 @@ _WORKING = {
 }
 _RUN = ("bank_account", "run")
 _DETAILS = ("time", "amount", "reference", "memo", "counterparty")
+# Each currency is a statement of its own, which neither conflicts with the yuan's nor replaces it.
+_SOURCE = (
+    pl.when(currency=money.YUAN)
+    .then("bank_account")
+    .otherwise(pl.concat_str("bank_account", "currency", separator=":"))
+)
 
 
 @dataclass(frozen=True)
@@ -150,7 +156,7 @@ def _part(path: str, lines: pl.DataFrame) -> Part:
     entries = lines.filter(pl.col("amount").is_not_null())
     lines = pl.concat([entries, _quiet_days(path, lines, entries)], how="diagonal")
     lines = lines.sort("bank_account", "day", maintain_order=True).with_columns(
-        source="bank_account", line=pl.int_range(1, pl.len() + 1).over("bank_account", "day")
+        source=_SOURCE, line=pl.int_range(1, pl.len() + 1).over("bank_account", "day")
     )
     return Part(BANK_LINES, BANK_LINES.conform(lines))
 
