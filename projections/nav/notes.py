@@ -12,6 +12,7 @@ from projections.limits.inputs import derivatives
 from projections.nav.book import FundBook
 from projections.nav.totals import Words, doubts_by_fund, held_funds
 from projections.projection import derived
+from projections.repo.cover import pledge_cover
 from projections.valuation.bank_interest import BANK_INTEREST
 from projections.valuation.doubts import first_of
 from projections.valuation.market_data import last_close
@@ -30,8 +31,9 @@ def gaps(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
         yield absent
     if unproven := unproven_holdings(day).get(fund):
         yield Words(*unproven)
-    if contracts := _derivatives(day).get(fund):
-        yield contracts
+    for unvalued in (_derivatives, _agreement_repos):
+        if words := unvalued(day).get(fund):
+            yield words
     if day.is_trading and day.now < day.at(day.hour("market_close")):
         yield Words("the market has not closed", "尚未收市")
     if book.base_date == day.date:
@@ -49,7 +51,7 @@ def remarks(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
             f"the fees are charged on the net assets of {book.base_date}, the last known",
             f"费用按最近已知的 {book.base_date} 资产净值计提",
         )
-    for found in (_old_figures, _unfollowed, _unknown_custodians):
+    for found in (_old_figures, _brought_interest, _penalties, _unknown_custodians):
         if words := found(day).get(fund):
             yield words
     if fund in pockets(day):
@@ -81,20 +83,40 @@ def _derivatives(day: Day) -> Mapping[str, Words]:
 
 
 @derived
-def _unfollowed(day: Day) -> Mapping[str, Words]:
-    """Accounts that hold interest which the valuation cannot tell apart."""
+def _agreement_repos(day: Day) -> Mapping[str, Words]:
+    """Their interest is not accrued, and once paid it stays in the account beside the principal."""
+    said = "the interest of {} is not in the net assets", "{} 的利息未计入资产净值"
+    return _of_accounts(day, pl.col("account").str.starts_with("agreement_repo:"), *said)
+
+
+@derived
+def _brought_interest(day: Day) -> Mapping[str, Words]:
     account = pl.col("account")
-    in_cash = account.str.starts_with("agreement_repo:")
-    brought = account.str.contains("^(?:other:(?:1204|2231)$|interest:)") & (
-        account != BANK_INTEREST
-    )
-    if (held := main_items(day).filter(in_cash | brought)).is_empty():
+    brought = account.str.contains("^(?:other:(?:1204|2231)$|interest:)")
+    said = "{} of the opening may count interest twice", "期初的 {} 可能重复计息"
+    return _of_accounts(day, brought & (account != BANK_INTEREST), *said)
+
+
+def _of_accounts(day: Day, chosen: pl.Expr, en: str, zh: str) -> Mapping[str, Words]:
+    if (held := main_items(day).filter(chosen)).is_empty():
         return {}
-    said = [
-        (in_cash, "the interest of {} is not in the net assets", "{} 的利息未计入资产净值"),
-        (brought, "{} of the opening may count interest twice", "期初的 {} 可能重复计息"),
-    ]
-    return doubts_by_fund(held.with_columns(security=account).with_columns(first_of(said)))
+    named = held.with_columns(security="account")
+    return doubts_by_fund(named.with_columns(first_of([(chosen, en, zh)])))
+
+
+@derived
+def _penalties(day: Day) -> Mapping[str, Words]:
+    """The rate is unconfirmed, and so is whether the fund or its manager bears it."""
+    if (cover := pledge_cover(day)).is_empty():
+        return {}
+    charged = cover.filter(pl.col("penalty") > 0).group_by("fund").agg(pl.sum("penalty"))
+    return {
+        fund: Words(
+            f"the pledge shortfall's penalty of {penalty:,} is not booked",
+            f"欠库违约金 {penalty:,} 未入账",
+        )
+        for fund, penalty in charged.rows()
+    }
 
 
 @derived
