@@ -19,3 +19,8 @@ CONTRACTS = "fund,date,contract,type,side,contracts,multiplier,price,margin\n000
 def test_a_bad_row_is_refused(settle, table, said):
     Path("table.csv").write_text(table + "\n", "utf-8")
     assert said in " ".join(settle("ingest", "table.csv", status=2).said.split())
+
+
+def test_a_total_is_no_institution(settle):
+    Path("table.csv").write_text("institution,kind,net_assets\n甲银行,bank,5\n合计,,5\n", "utf-8")
+    assert "Left out as totals or remarks: row 3." in settle("ingest", "table.csv").said

@@ -29,13 +29,17 @@ def trades(text, columns):
     return frame(rows, columns)
 
 
-def differences(ours, theirs, tolerance="0"):
+def paired(ours, theirs, tolerance="0"):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(comparison, "without_other_business", lambda _, rows: rows)
         patch.setattr(comparison, "matching", lambda *_: Matching(trade_tolerance=tolerance))
         pairing = comparison.compare(DAY, *screened(trades(ours, OURS), trades(theirs, THEIRS)))
     pairing.find_misplaced({"A": "one", "B": "one", "C": "another"}.get)
-    return pairing.finish()
+    return pairing
+
+
+def differences(ours, theirs, tolerance="0"):
+    return paired(ours, theirs, tolerance).finish()
 
 
 def diagnosed(ours, theirs, tolerance="0"):
@@ -167,3 +171,12 @@ def test_no_row_is_lost_or_used_twice(ours, theirs):
         )
         own = sum(t.amount for each in found for t in each.ours if t.side == side)
         assert own - sum(t.amount for each in found for t in each.theirs if t.side == side) == gap
+
+
+def test_too_many_fills_to_search_match_by_their_totals():
+    """No fills of 100 make an order of 650. Thirteen make 1,300 for 13,000, as the orders do."""
+    fills = ";".join(["100 1000"] * 13)
+    pairing = paired(fills, "650 6400; 650 6600")
+    assert [(rule, len(a), len(b)) for rule, a, b in pairing.matches] == [("totals", 13, 2)]
+    assert pairing.finish() == []
+    assert differences(fills, "650 6400; 650 6601")

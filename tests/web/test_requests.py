@@ -63,6 +63,18 @@ def test_a_stale_form_is_refused(server, evening):
     assert server.head == before
 
 
+def test_an_upload_with_a_stray_year_is_warned_of(server):
+    def slip(year):
+        rows = f"fund,date,account,manager_balance\n000101,{year}-03-02,bank,5.00\n"
+        return [("files", (f"{year}.csv", rows.encode()))]
+
+    sent = server.script("operator").post("/uploads", files=slip(2006)).json()
+    assert any("Nothing is stored between 2006-03-02" in each for each in sent["warnings"])
+    browser = server.browser("operator")
+    page = browser.get(browser.send_form("/uploads", files=slip(2016)).headers["location"])
+    assert "Nothing is stored between 2016-03-02" in page.text
+
+
 def test_bad_requests_get_a_sentence_and_store_nothing(server):
     browser, script, before = server.browser("operator"), server.script("operator"), server.head
     big = [("files", ("big.csv", b"x" * (2**20 + 1)))]

@@ -24,6 +24,7 @@ from settlement.feeds.plain.table import (
     not_negative,
 )
 from settlement.feeds.tabular import cells
+from settlement.feeds.tabular.asides import is_total
 from settlement.feeds.tabular.cell import Cell
 from settlement.feeds.tabular.header import Column
 from settlement.feeds.tabular.reader import Body
@@ -47,6 +48,13 @@ _FROM: Final = Column("from", cells.DATE, "生效日期", optional=True)
 _SINCE: Final = pl.col("from").fill_null(ALWAYS)
 _WORTH: Final = pl.col("contracts") * pl.col("multiplier") * pl.max_horizontal("price", "strike")
 _OWNER: Final = pl.coalesce("fund", "manager", pl.lit(EVERYONE))
+
+
+def _name(text: str) -> str:
+    """No other cell of an institution is needed, so only its name can show a row of totals."""
+    if is_total(text):
+        raise ValueError("is a total, not a name")
+    return text
 
 
 def _lists(body: Body) -> pl.DataFrame:
@@ -95,7 +103,7 @@ declare(
         "institutions",
         INSTITUTIONS,
         [
-            Column("institution", cells.TEXT, "机构 机构名称"),
+            Column("institution", Cell(pl.String, _name, verbatim=True), "机构 机构名称"),
             Column("kind", _KIND, "机构类别", blank=True),
             Column("rating", cells.TEXT, "主体评级 评级", optional=True),
             Column("net_assets", cells.AMOUNT, "净资产", optional=True),
