@@ -66,7 +66,9 @@ def unproven_holdings(day: Day) -> Mapping[str, tuple[str, str]]:
 
 
 def gap_warnings(day: Day, funds: Sequence[str] | None) -> Iterator[str]:
-    gaps = earlier_gaps(day).filter(pl.col("fund").is_in(list(funds or day.funds)))
+    gaps = earlier_gaps(day).filter(
+        pl.col("fund").is_in(list(day.funds if funds is None else funds))
+    )
     files = gaps.group_by("cleared", "file").agg(pl.col("fund").unique().sort())
     for cleared, file, whose in files.sort("cleared", "file").rows():
         yield f"{cleared}: no {file} for {some_funds(whose)}, so that day's trades are not counted."

@@ -117,6 +117,8 @@ class View:
         answer = self._answer(name, question, self._close)
         warnings = answer.warnings
         if not self.scope.is_whole:  # those are about every fund
+            if fund is not None:
+                self.check_fund(fund)
             warnings = self.missing_files(last, fund) if report_named(name).needs else []
         return Rows(self._rows(name, answer, fund), answer.labels, warnings)
 
@@ -139,10 +141,12 @@ class View:
         return self.scope.of_report(name, answer.rows.filter(fund=fund))
 
     def missing_files(self, day: date, fund: str | None = None) -> list[str]:
+        earlier = self.get(work.gaps, day, (fund,) if fund else self.scope.funds)
         if not self.present.trading.is_open(day):
-            return []
+            return earlier
         files = self.frame("missing-files", fund, day)["file"].unique().sort()
-        return [f"{day}: no {file}, so these figures may be incomplete." for file in files]
+        said = [f"{day}: no {file}, so these figures may be incomplete." for file in files]
+        return [*said, *earlier]
 
     def within_reach(self, day: date) -> date:
         """Every day up to the one asked for is worked out, so a slip of the year is costly."""

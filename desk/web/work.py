@@ -24,6 +24,7 @@ from desk.output.workbook import evening_workbook
 from desk.people.vault import Vault
 from desk.reporting import Answer, Question
 from projections.funding.verdict import Finding, of_funds
+from projections.gaps import gap_warnings
 from projections.reconciliation.life import EXCUSED
 from projections.report import report_named
 from settlement.domain.calendar import Calendar
@@ -127,6 +128,10 @@ def tonight(desk: Desk, position: int, day: date, funds: Funds) -> Tonight:
 
 def report(desk: Desk, position: int, name: str, question: Question, close: str | None) -> Answer:
     return ask(desk, report_named(name), question, close or position or None)
+
+
+def gaps(desk: Desk, position: int, day: date, funds: tuple[str, ...] | None) -> list[str]:
+    return list(gap_warnings(desk.books(position).day(day), funds))
 
 
 def files(desk: Desk, position: int, first: date | None, last: date | None) -> pl.DataFrame:

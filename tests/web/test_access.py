@@ -207,6 +207,14 @@ def test_a_fund_leaves_its_manager_at_midnight_with_no_new_commit(server, tmp_pa
         assert server.script("manager").get("/reports/cash?fund=000101").status_code == status
 
 
+def test_a_manager_is_warned_of_an_earlier_days_gap_in_its_own_funds(server):
+    own = [row["fund"] for row in server.rows("/funds") if row["manager"] == MANAGER]
+    said = server.script("manager").get("/reports/holdings?date=2026-03-04").json()["warnings"]
+    assert (
+        f"2026-03-03: no jsmx02 for {', '.join(own)}, so that day's trades are not counted." in said
+    )
+
+
 def test_every_read_of_the_api_answers(week):
     [default] = [row["id"] for row in week.rows("/reports/defaults")]
     script, a_break = week.script("auditor"), week.rows("/reports/breaks")[0]["id"]
