@@ -13,7 +13,8 @@ _RULES = {"rule": "规则", "value": "取值", "since": "起始日", "basis": "�
 _TERMS = {"fund": "基金", "term": "条款", "value": "取值"}
 
 
-@report("rules", "规则", _RULES, every_day=True)
+# Not sealed: the log has the rules, and one that a later release adds must disturb no seal.
+@report("rules", "规则", _RULES, every_day=True, sealed=False)
 def rules(day: Day) -> pl.DataFrame:
     """Each rate, hour and threshold in force, and how sure it is."""
     rows = (

@@ -7,7 +7,9 @@ opening row of 000001.SZ withdrawn, and Tuesday closed. Never make it again: add
 import lzma
 from pathlib import Path
 
-HEAD = "23:568669ae0df10ef8629a370b5e31d83f96f68934ce47101fc1918ef83df4208f"
+import settle as api
+
+HEAD = "23:a514cc098ad847a73b1abfd85966b921bbb7b65900fb51a6ff8ac2baa36bbe6e"
 
 
 def test_a_store_of_the_first_format(settle):
@@ -26,6 +28,11 @@ def test_a_store_of_the_first_format(settle):
     assert net() == ["-1016000.00"]
     held = {row["security"]: row["quantity"] for row in monday("holdings", "--fund", "000101")}
     assert held == {"000001.SZ": "-20000", "600000.SH": "10000", "600519.SH": "100"}
+
+    # A later engine may explain a break better. It may not move the books.
+    with api.open("settle.db") as desk:
+        differing = set(desk.replay("2026-03-02", "2026-03-03")["report"])
+    assert not differing & {"obligations", "participant", "holdings", "cash"}
 
     settle("withdraw", "21", "--reason", "the first file was right")
     assert net() == ["-1015000.00"]
