@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime
 
 from desk.engine import engine_version
-from desk.when import parse_date
+from desk.parsing import parse_date
 from settlement.domain.clock import SHANGHAI, end_of, in_shanghai
 from settlement.domain.decisions.seals import Seal, Seals
 from settlement.domain.errors import Refused

@@ -15,12 +15,16 @@ import polars as pl
 
 from desk.audit.closing import close_day
 from desk.desk import Desk
-from desk.files import find_files
 from desk.generator.business import EVERYTHING
 from desk.generator.market import Market
 from desk.generator.plan import Plan
 from desk.generator.truth import Truth
 from desk.ingest import Request, ingest, terms_first
+from desk.intake.files import find_files
+from desk.people import passwords
+from desk.people.directory import Directory
+from desk.people.roles import ROLES
+from desk.people.vault import Vault
 from projections.books import Books
 from projections.instructions.handling import handling
 from projections.instructions.status import statuses
@@ -133,6 +137,17 @@ class Demo:
             status = self._run([*arguments, "--store", self.store, "--user", CHECKER])
         if status:
             raise Refused(f"The demo stopped at `{' '.join(arguments)}`. {said.getvalue()}")
+
+
+def invite(store: str) -> tuple[list[str], str]:
+    """A user of each role, named for it. Returns the names, and the random password they share."""
+    password = passwords.one_time()
+    with Desk.open(store, MAKER) as desk, Vault(desk) as vault:
+        first_fund = next(iter(desk.books().standing.on().funds.values()))
+        for role in ROLES:
+            manager = first_fund.identity.manager if role == "manager" else None
+            Directory(desk, vault).add(role, role, manager, password)
+    return list(ROLES), password
 
 
 def as_typed(arguments: Sequence[str]) -> str:

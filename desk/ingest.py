@@ -12,7 +12,7 @@ import polars as pl
 import structlog
 
 from desk.desk import Desk
-from desk.files import Found
+from desk.intake.files import Found
 from desk.second_person import NeedsSecondPerson
 from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import BadFile, Conflict, Refused, UnknownFile

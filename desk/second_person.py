@@ -1,11 +1,10 @@
 """The custodian's term `second_person`. Use cases ask here, so every way in is held to it."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
 from typing import Final
 
+from desk.now import today
 from projections.books import Books
-from settlement.domain.clock import in_shanghai
 from settlement.domain.decisions import breaks, instructions
 from settlement.domain.decisions.changes import are_two_people
 from settlement.domain.errors import Refused
@@ -24,10 +23,6 @@ class NeedsSecondPerson(Refused):
             f"At this desk, {what} takes two people who have signed in. Propose it in the pages "
             "or the API of `settle serve`, and have a checker approve it."
         )
-
-
-def today() -> date:
-    return in_shanghai(datetime.now(UTC)).date()
 
 
 def is_required(standing: Standing) -> bool:

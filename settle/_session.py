@@ -16,9 +16,9 @@ from desk.audit import asking, closing, differences, history, querying, replayin
 from desk.audit.spreading import Workers
 from desk.audit.verifying import verify_log
 from desk.desk import Desk
-from desk.files import find_files
+from desk.intake.files import find_files
+from desk.parsing import parse_date
 from desk.reporting import Answer, Question
-from desk.when import parse_date
 from projections.report import report_named
 from settlement.domain.clock import in_shanghai
 

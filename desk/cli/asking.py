@@ -4,8 +4,8 @@ from datetime import date
 
 from desk.cli.call import Call
 from desk.engine import engine_version, rules_version
+from desk.parsing import parse_date, parse_moment
 from desk.reporting import Answer, Question
-from desk.when import parse_date, parse_moment
 from projections.books import Books
 from settlement.domain.errors import Refused
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from desk.break_file import HISTORY_LABELS, BreakFile
+from desk.decisions.break_file import HISTORY_LABELS, BreakFile
 from desk.output.cells import Language, in_language
 from desk.output.text import as_table
 from desk.output.words import either, worded

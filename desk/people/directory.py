@@ -11,10 +11,10 @@ from typing import Final
 import polars as pl
 
 from desk.desk import Desk
+from desk.now import today
 from desk.people import passwords
 from desk.people.roles import Person, Role
 from desk.people.vault import Vault
-from desk.second_person import today
 from settlement.domain.clock import MOMENT, in_shanghai
 from settlement.domain.decisions.people import PasswordReset, PersonDisabled, RoleGiven, TokenIssued
 from settlement.domain.errors import Conflict, NotFound, Refused

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from desk.breaks import LARGEST_EVIDENCE
+from desk.decisions.breaks import LARGEST_EVIDENCE
 from desk.web.site import Site
 
 LARGEST_FORM: Final = 2**20

@@ -6,16 +6,16 @@ from typing import Any, Final
 
 import polars as pl
 
-from desk import changes
 from desk.as_of import position_of
 from desk.audit import closing, differences, history, steps, tracing
-from desk.notices import NOTICES
+from desk.decisions import changes
+from desk.output.notices import NOTICES
+from desk.parsing import parse_date, parse_moment
 from desk.people.roles import May
 from desk.reporting import Question
 from desk.web import work
 from desk.web.timeline import timeline
 from desk.web.view import Rows, View
-from desk.when import parse_date, parse_moment
 from projections.report import report_named
 from settlement.domain.clock import MOMENT, in_shanghai
 from settlement.domain.decisions.changes import Change, ChangeApproved

@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.datastructures import FormData, UploadFile
 
-from desk.breaks import LARGEST_EVIDENCE
+from desk.decisions.breaks import LARGEST_EVIDENCE
 from desk.desk import Desk
 from desk.ingest import Mode, Request
 from desk.people.roles import Person

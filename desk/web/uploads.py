@@ -12,11 +12,12 @@ from typing import IO, Final
 
 import polars as pl
 
-from desk import changes, zips
 from desk.audit.corrections import closed_day_warnings, gap_warnings
+from desk.decisions import changes
 from desk.desk import Desk
-from desk.files import Found, OnDisk
 from desk.ingest import Request, as_rows, ingest, terms_first
+from desk.intake import zips
+from desk.intake.files import Found, OnDisk
 from desk.output.cells import printable
 from desk.people.roles import Person
 from desk.people.vault import Vault

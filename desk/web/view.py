@@ -9,9 +9,9 @@ from typing import Final, TypeVar
 import polars as pl
 
 from desk.as_of import is_close, position_of
+from desk.now import today
 from desk.people.roles import Person
 from desk.reporting import Answer, Question
-from desk.second_person import today
 from desk.web import work
 from desk.web.scope import Scope
 from desk.web.site import Site

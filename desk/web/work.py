@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from desk import break_file, changes, second_person
+from desk import second_person
 from desk.audit import differences, history, replaying, tracing
 from desk.audit.asking import ask
 from desk.audit.closing import closed_days
@@ -15,11 +15,12 @@ from desk.audit.evidence import write_pack
 from desk.audit.spreading import Workers
 from desk.audit.steps import steps
 from desk.audit.verifying import verify_log
+from desk.decisions import break_file, changes
 from desk.desk import Desk
 from desk.evening import evening
-from desk.notices import NOTICES, as_html
 from desk.output.cells import Language
 from desk.output.evening_text import fund_table
+from desk.output.notices import NOTICES, as_html
 from desk.output.workbook import evening_workbook
 from desk.people.vault import Vault
 from desk.reporting import Answer, Question

@@ -30,7 +30,7 @@ def test_a_break_worked_after_the_close_restates_the_day(settle, files, monkeypa
     settle("ingest", "funds.toml", "opening.csv", "20260302", "20260303")
     settle("close", *day, "--reason", "breaks under review")
     first = settle("report", "breaks", *day, "--format=json").rows[0]["id"]
-    settle("break", "assign", first, "--to", "checker", *day)
+    settle("break", "assign", first, "--owner", "checker", *day)
     [listed] = settle("days", "--format=json").rows
     assert (listed["state"], listed["changed"]) == ("restated", "breaks")
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from desk import zips
-from desk.files import find_files, unpack
+from desk.intake import zips
+from desk.intake.files import find_files, unpack
 from settlement.domain.errors import BadFile
 
 

@@ -8,7 +8,7 @@ from threading import Barrier
 
 import pytest
 
-from desk import instructions
+from desk.decisions import instructions
 from desk.desk import Desk
 from projections.ledger.balances import balances, bank_balances
 from settlement.domain.errors import Conflict, Refused

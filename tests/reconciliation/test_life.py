@@ -20,7 +20,7 @@ def restate_charge(settle, amount):
 def test_its_file_keeps_who_did_what(tuesday):
     name = tuesday.breaks()["B0007"]["id"]
     Path("advice.pdf").write_bytes(b"%PDF \xff\x00")
-    tuesday(f"break assign {name[:6]} --to checker")
+    tuesday(f"break assign {name[:6]} --owner checker")
     tuesday(f"break comment {name} --text", "=asked the bank")
     tuesday(f"break attach {name} --file advice.pdf")
 
@@ -59,7 +59,7 @@ def test_a_decision_applies_only_while_its_figures_hold(tuesday, settle):
 
     charge = tuesday.breaks()["B0007"]
     assert (charge["id"], charge["state"]) == (name, "reopened")
-    refusal = tuesday(f"break comment {name} --text fine --seen {seen}", status=2)
+    refusal = tuesday(f"break comment {name} --text fine --seen-at {seen}", status=2)
     assert "changed since you looked" in refusal.err
 
     tuesday(f"break resolve {name} --against expenses --reason charge")
@@ -110,7 +110,7 @@ def test_a_rejected_proposal_leaves_the_break_open(tuesday):
     )
     tuesday("break reject --state proposed --reason no", user="checker")
     assert tuesday.breaks()["600036.SH buy"]["state"] == "open"
-    assert "Name the breaks" in tuesday("break assign --to anyone", status=2).err
+    assert "Name the breaks" in tuesday("break assign --owner anyone", status=2).err
 
 
 def test_matching_and_unmatching_by_hand(tuesday):

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from desk.desk import Desk
-from desk.templates import empty_workbook, titles
+from desk.intake.templates import empty_workbook, titles
 from projections.expected import expected
 from settlement.feeds.plain.table import plain_tables
 from settlement.feeds.registry import Incoming, recognise

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from desk.desk import Desk
-from desk.files import OnDisk
 from desk.ingest import Outcome
-from desk.watch import Awaited, Complete, Watcher
+from desk.intake.files import OnDisk
+from desk.intake.watch import Awaited, Complete, Watcher
 from tests.watch.evening import BANK, DAY, DEPOSITORY, FILES, TERMS, put
 
 

@@ -25,9 +25,9 @@ SLOW = ("/steps", "/replay", "/workbook")
 ALLOWED = [
     (r"(GET|POST) /sign-in|GET /(static/.*|health|openapi.json)", EVERYONE | {None}),
     (r"POST /(account|sign-out|tokens/.*)", EVERYONE),
-    (r"(GET|POST) /people.*", {"administrator"}),
+    (r"(GET|POST) /users.*", {"administrator"}),
     (r"POST /(\w+/approve|instructions/(execute|override)|nav/confirm)", {"checker"}),
-    (r"POST /periodic-report/reviewed", {"checker"}),
+    (r"POST /periodic-reports/review", {"checker"}),
     (r"POST /.*|GET /uploads/.*", WORKERS),
     (r"GET /(.*/(original|attachment|file)|evidence)", WORKERS | {"auditor"}),
     (r"GET /(files|log.*|days|steps|replay|diff/.*|chain|approvals|changes)", STAFF),

@@ -116,7 +116,7 @@ def test_disabling_and_revoking_work_at_once(server, settle):
     others = {"id": next(row["id"] for row in listed if row["name"] == "checker")}
     assert server.script("manager").post("/tokens/revoke", json=others).status_code == 404
     promotion = {"name": "administrator", "role": "checker"}
-    assert server.script("administrator").post("/people/role", json=promotion).status_code == 422
+    assert server.script("administrator").post("/users/role", json=promotion).status_code == 422
 
 
 def test_a_managers_user_needs_a_manager_that_the_terms_name(server, settle):
@@ -128,7 +128,7 @@ def test_a_managers_user_needs_a_manager_that_the_terms_name(server, settle):
 def test_no_secret_is_in_the_log_a_backup_or_a_pack(server, settle, tmp_path):
     added = {"name": "wei", "role": "operator"}
     reply = server.script("administrator").post(
-        "/people/add", json=added, headers={"Idempotency-Key": "1"}
+        "/users/add", json=added, headers={"Idempotency-Key": "1"}
     )
     settle("backup", tmp_path / "copy.db", "--store", server.store)
     with closing(sqlite3.connect(f"{server.store}.access.db")) as vault:

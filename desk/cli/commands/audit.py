@@ -66,7 +66,7 @@ def trace(
     from desk.as_of import engine_warnings, position_of
     from desk.audit import tracing
     from desk.cli.asking import basis
-    from desk.when import parse_date
+    from desk.parsing import parse_date
 
     day, since = parse_date(date), parse_date(first, "--from") if first else None
     with call.desk() as desk:

@@ -11,7 +11,7 @@ from desk.cli.call import Call
 from settlement.domain.errors import Refused
 
 if TYPE_CHECKING:
-    from desk.breaks import Done, Selection
+    from desk.decisions.breaks import Done, Selection
     from desk.desk import Desk
 
 family = group("break", "Work breaks: assign, comment, accept, resolve, approve or match them.")
@@ -27,14 +27,14 @@ def _selection(
     area: Annotated[Literal["trades", "securities", "cash"] | None, Option()] = None,
     diagnosis: Annotated[str | None, Option(metavar="NAME", help="Such as bank_charge.")] = None,
     state: Annotated[State | None, Option()] = None,
-    seen: Annotated[
+    seen_at: Annotated[
         int | None, Option(metavar="N", help="Refuse if they changed after this log position.")
     ] = None,
 ) -> "Selection":
-    from desk.breaks import Selection
-    from desk.when import parse_date
+    from desk.decisions.breaks import Selection
+    from desk.parsing import parse_date
 
-    return Selection(parse_date(date), ids or (), fund, area, diagnosis, state, seen)
+    return Selection(parse_date(date), ids or (), fund, area, diagnosis, state, seen_at)
 
 
 def _on_breaks(said: str) -> Callable[[Callable[..., "Done"]], None]:
@@ -66,17 +66,21 @@ def _tell(call: Call, done: "Done", said: str) -> None:
 
 
 @_on_breaks("Assigned {what}.")
-def assign(desk: "Desk", chosen: "Selection", to: Annotated[str, Option(metavar="NAME")]) -> "Done":
+def assign(
+    desk: "Desk",
+    chosen: "Selection",
+    owner: Annotated[str, Option(metavar="NAME", help="Who is to follow them up.")],
+) -> "Done":
     """Give them to somebody."""
-    from desk import breaks
+    from desk.decisions import breaks
 
-    return breaks.assign(desk, chosen, to)
+    return breaks.assign(desk, chosen, owner)
 
 
 @_on_breaks("Commented on {what}.")
 def comment(desk: "Desk", chosen: "Selection", text: Annotated[str, Option()]) -> "Done":
     """Add a note to their history."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     return breaks.comment(desk, chosen, text)
 
@@ -84,7 +88,7 @@ def comment(desk: "Desk", chosen: "Selection", text: Annotated[str, Option()]) -
 @_on_breaks("Attached it to {what}.")
 def attach(desk: "Desk", chosen: "Selection", file: Annotated[Path, Option()]) -> "Done":
     """Keep a file in the log as their evidence."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     try:
         with file.open("rb") as evidence:
@@ -102,8 +106,8 @@ def accept(
     reason: ReasonOption = None,
 ) -> "Done":
     """Propose to let them stand for a time."""
-    from desk import breaks
-    from desk.when import parse_date
+    from desk.decisions import breaks
+    from desk.parsing import parse_date
 
     return breaks.accept(desk, chosen, parse_date(until, "--until"), reason=reason)
 
@@ -121,7 +125,7 @@ def resolve(
     reason: ReasonOption = None,
 ) -> "Done":
     """Propose an adjustment of the book."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     legs = [breaks.parse_leg(text) for text in leg or ()]
     return breaks.resolve(desk, chosen, against=against, legs=legs, reason=reason)
@@ -130,7 +134,7 @@ def resolve(
 @_on_breaks("Approved the proposal for {what}.")
 def approve(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "Done":
     """Approve what somebody else proposed."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     return breaks.approve(desk, chosen, reason=reason)
 
@@ -138,7 +142,7 @@ def approve(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "
 @_on_breaks("Rejected the proposal for {what}.")
 def reject(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "Done":
     """Turn a proposal down, or withdraw your own."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     return breaks.reject(desk, chosen, reason=reason)
 
@@ -146,7 +150,7 @@ def reject(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "D
 @_on_breaks("Matched them as {match}.")
 def match(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "Done":
     """Say that their trades or bank lines are the same business. They must add up."""
-    from desk import breaks
+    from desk.decisions import breaks
 
     return breaks.match(desk, chosen, reason=reason)
 
@@ -159,8 +163,8 @@ def unmatch(
     reason: ReasonOption = None,
 ) -> None:
     """Take a match apart, whether a rule or a person made it."""
-    from desk import breaks
-    from desk.when import parse_date
+    from desk.decisions import breaks
+    from desk.parsing import parse_date
 
     with call.desk() as desk:
         done = breaks.unmatch(desk, parse_date(date), match, reason=reason)
@@ -178,10 +182,10 @@ def show(
     as_of: AsOfOption = None,
 ) -> None:
     """One break, with the rows behind it, its bridge and its history."""
-    from desk import break_file
     from desk.as_of import position_of
+    from desk.decisions import break_file
     from desk.output.break_text import break_lines
-    from desk.when import parse_date
+    from desk.parsing import parse_date
 
     day = parse_date(date)
     with call.desk() as desk:

@@ -9,7 +9,7 @@ def close(call: Call, date: DateOption, reason: ReasonOption = None) -> None:
     Days close in order. One that is incomplete, has open breaks or was restated needs --reason.
     """
     from desk.audit.closing import close_day
-    from desk.when import parse_date
+    from desk.parsing import parse_date
 
     with call.desk() as desk:
         closed = close_day(desk, parse_date(date), reason)
@@ -33,7 +33,7 @@ def days(
 
     from desk.as_of import position_of
     from desk.audit.closing import LABELS, closed_days
-    from desk.when import parse_date
+    from desk.parsing import parse_date
 
     since = parse_date(first, "--from") if first else date.min
     until = parse_date(last, "--to") if last else date.max

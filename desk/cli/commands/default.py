@@ -5,10 +5,10 @@ from typer import Argument, Option
 
 from desk.cli.app import ReasonOption, command, group
 from desk.cli.call import Call
-from desk.when import parse_amount, parse_moment, parse_quantities
+from desk.parsing import parse_amount, parse_moment, parse_quantities
 
 if TYPE_CHECKING:
-    from desk.defaults import Handling
+    from desk.decisions.defaults import Handling
 
 family = group("default", "Record the steps of a default. `settle report defaults` lists them.")
 
@@ -105,22 +105,22 @@ def fault(
 
 
 @command(within=family)
-def record(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+def bad_record(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
     """Enter the default on the manager's bad record."""
     _record(call, at, reason, lambda handling: handling.enter_on_record(default))
 
 
 @command(within=family)
-def csdc(
+def csdc_shortfall(
     call: Call,
     market: Annotated[Literal["SH", "SZ", "BJ"], Argument()],
-    short: Annotated[str, Option(metavar="YUAN", help="What is unpaid; 0 once it is paid.")],
+    amount: Annotated[str, Option(metavar="YUAN", help="What is unpaid; 0 once it is paid.")],
     at: When = None,
     reason: ReasonOption = None,
 ) -> None:
     """The custodian is itself short at CSDC, or no longer is."""
-    amount = parse_amount(short, "--short")
-    _record(call, at, reason, lambda handling: handling.record_csdc_shortfall(market, amount))
+    short = parse_amount(amount)
+    _record(call, at, reason, lambda handling: handling.record_csdc_shortfall(market, short))
 
 
 @command(within=family)
@@ -163,7 +163,7 @@ def compensate(
 def _record(
     call: Call, at: str | None, reason: str | None, step: Callable[["Handling"], int]
 ) -> None:
-    from desk.defaults import Handling, outcome
+    from desk.decisions.defaults import Handling, outcome
 
     moment = None if at is None else parse_moment(at)
     with call.desk() as desk:

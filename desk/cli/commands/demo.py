@@ -23,7 +23,7 @@ def demo(
     is changed, and --store is not used.
     """
     from desk.cli.main import run
-    from desk.demo import Demo, as_typed, new_folder
+    from desk.demo import Demo, as_typed, invite, new_folder
 
     week = Demo(new_folder(folder), run)
     call.say(f"A generated week of {week.funds} funds. No fund, trade or price in it is real.\n")
@@ -40,8 +40,6 @@ def demo(
         call.say(f"# {what}\n{as_typed(arguments)}")
     if not serve:
         return 0
-    from desk.demo_people import invite
-
     people, password = invite(week.store)
     call.say(f"\nSign in as {', '.join(people)}. Their password was made for this demo alone:")
     call.say(f"{password}\n", "green")

@@ -31,9 +31,9 @@ def ingest(
     """
     from desk import ingest as ingesting
     from desk.audit.corrections import closed_day_warnings, gap_warnings
-    from desk.files import find_files
-    from desk.inspection import all_unreadable
-    from desk.when import parse_date
+    from desk.intake.files import find_files
+    from desk.intake.inspection import all_unreadable
+    from desk.parsing import parse_date
 
     if replace and add:
         raise Refused("Give --replace or --add, not both.")

@@ -24,10 +24,10 @@ def inspect(
     """Show what each file is taken for, and its rows. Stores nothing."""
     import polars as pl
 
-    from desk import inspection
-    from desk.files import find_files
     from desk.ingest import Request, terms_first
-    from desk.when import parse_date
+    from desk.intake import inspection
+    from desk.intake.files import find_files
+    from desk.parsing import parse_date
 
     request = Request(fund, parse_date(date) if date else None)
     status = 0

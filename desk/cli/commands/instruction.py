@@ -48,8 +48,8 @@ def override(
 def _act(
     call: Call, verb: str, id: str, fund: str | None, at: str | None, reason: str | None
 ) -> None:
-    from desk import instructions
-    from desk.when import parse_moment
+    from desk.decisions import instructions
+    from desk.parsing import parse_moment
 
     moment = parse_moment(at) if at else None
     with call.desk() as desk:

@@ -51,18 +51,18 @@ def notify(
     call: Call,
     about: About,
     date: DateOption,
-    by: Annotated[
+    correct_by: Annotated[
         str | None, Option(metavar="D", help="The day to correct it by, where no period is agreed.")
     ] = None,
     reference: Reference = None,
     reason: ReasonOption = None,
 ) -> None:
     """Record that the manager was notified in writing. `settle notice breach` writes the letter."""
-    from desk.breaches import Supervision
+    from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
         step = Supervision(desk, _day(date), reference, reason)
-        position = step.notify(about, _day(by, "--by") if by else None)
+        position = step.notify(about, _day(correct_by, "--correct-by") if correct_by else None)
     call.say(f"The notice of {about} is recorded, at log position {position}.", "green")
 
 
@@ -72,16 +72,20 @@ def reply(
     about: About,
     date: DateOption,
     text: Annotated[str, Option("--text", metavar="TEXT", help="The manager's explanation.")],
-    by: Annotated[str | None, Option(metavar="D", help="The day that it promises.")] = None,
+    promised_by: Annotated[
+        str | None, Option(metavar="D", help="The day that it promises.")
+    ] = None,
     reference: Reference = None,
     reason: ReasonOption = None,
 ) -> None:
     """Record the manager's written reply. A promise does not move the cure date."""
-    from desk.breaches import Supervision
+    from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
         step = Supervision(desk, _day(date), reference, reason)
-        position = step.reply(about, text, _day(by, "--by") if by else None)
+        position = step.reply(
+            about, text, _day(promised_by, "--promised-by") if promised_by else None
+        )
     call.say(f"The reply about {about} is recorded, at log position {position}.", "green")
 
 
@@ -94,7 +98,7 @@ def escalate(
     reason: ReasonOption = None,
 ) -> None:
     """Record that a breach was reported to the regulator."""
-    from desk.breaches import Supervision
+    from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
         position = Supervision(desk, _day(date), reference, reason).escalate(about)
@@ -102,6 +106,6 @@ def escalate(
 
 
 def _day(text: str, option: str = "--date") -> Date:
-    from desk.when import parse_date
+    from desk.parsing import parse_date
 
     return parse_date(text, option)

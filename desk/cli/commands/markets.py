@@ -20,8 +20,8 @@ def cancel(
     reason: ReasonOption = None,
 ) -> None:
     """Record the manager's instruction not to settle an item that is still waiting."""
-    from desk.markets import cancel_settlement
-    from desk.when import parse_date
+    from desk.decisions.markets import cancel_settlement
+    from desk.parsing import parse_date
 
     with call.desk() as desk:
         position = cancel_settlement(desk, fund, item, parse_date(date), reason=reason)
@@ -37,8 +37,8 @@ def delay(
     reason: ReasonOption = None,
 ) -> None:
     """Hong Kong settles late: hold back every receivable that is open on a day."""
-    from desk.markets import delay_receivables
-    from desk.when import parse_date, parse_moment
+    from desk.decisions.markets import delay_receivables
+    from desk.parsing import parse_date, parse_moment
 
     day, moment = parse_date(date), parse_moment(until, "--until")
     with call.desk() as desk:
@@ -59,8 +59,8 @@ def declare(
     reason: ReasonOption = None,
 ) -> None:
     """Record the manager's choice in a corporate action, or amend it."""
-    from desk.markets import declare_election
-    from desk.when import parse_moment
+    from desk.decisions.markets import declare_election
+    from desk.parsing import parse_moment
 
     moment = parse_moment(at) if at else None
     with call.desk() as desk:

@@ -26,9 +26,9 @@ def nav(
     """Review the manager's NAVs against our own. The status is 1 unless all are agreed."""
     from dataclasses import replace
 
-    from desk import nav as use_cases
     from desk.audit.asking import ask
     from desk.cli.asking import question_of, show_answer
+    from desk.decisions import nav as use_cases
     from desk.output.nav_text import notes, verdict_line
     from projections.report import report_named
 
@@ -50,7 +50,7 @@ def nav(
 
 
 @command()
-def reviewed(
+def periodic_review(
     call: Call,
     period: Annotated[Literal["monthly", "quarterly", "interim", "annual"], Argument()],
     date: DateOption,
@@ -58,8 +58,8 @@ def reviewed(
     reason: ReasonOption = None,
 ) -> None:
     """Record the review of a periodic report, which takes it out of `deadlines`."""
-    from desk.nav import record_review
-    from desk.when import parse_date
+    from desk.decisions.nav import record_review
+    from desk.parsing import parse_date
 
     with call.desk() as desk:
         position = record_review(desk, parse_date(date), period, fund, reason=reason)
@@ -71,7 +71,7 @@ def valuation_table(call: Call, date: DateOption, fund: OneFund, as_of: AsOfOpti
     """One fund's valuation table. With --out FILE.xlsx it is in the managers' layout."""
     from desk.as_of import position_of
     from desk.cli.asking import question_of, show_answer
-    from desk.nav import valuation_workbook
+    from desk.decisions.nav import valuation_workbook
     from desk.reporting import answer
     from projections.report import report_named
 
@@ -98,8 +98,8 @@ def liquidation(
 ) -> None:
     """Who would be paid what if a fund were wound up: costs, tax, debts, then holders."""
     from desk.as_of import position_of
-    from desk.nav import valuation_day
-    from desk.when import parse_date
+    from desk.decisions.nav import valuation_day
+    from desk.parsing import parse_date
     from projections.nav.liquidation import LABELS, order_of_payment, unsold
 
     on, amounts = parse_date(date), (_yuan("--costs", costs), _yuan("--tax", tax))

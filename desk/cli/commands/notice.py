@@ -24,8 +24,8 @@ def notice(
     """Write a notice to a fund's manager, in Chinese."""
     from desk.as_of import position_of
     from desk.cli.asking import one_moment
-    from desk.notices import NOTICES, as_html, as_text
     from desk.output.files import written_whole
+    from desk.output.notices import NOTICES, as_html, as_text
     from settlement.domain.errors import Refused
 
     if page and page.suffix.lower() not in (".html", ".htm"):

@@ -27,10 +27,10 @@ def opening(
     Nothing is stored: write them with --out, check them, and ingest that file.
     """
     from desk.cli.commands.inspect import stored_standing
-    from desk.files import find_files
     from desk.ingest import terms_first
-    from desk.opening import draw_opening
-    from desk.when import parse_date
+    from desk.intake.files import find_files
+    from desk.intake.opening import draw_opening
+    from desk.parsing import parse_date
 
     found = terms_first(find_files(paths))
     drawn = draw_opening(found, stored_standing(call), fund, parse_date(date) if date else None)

@@ -31,10 +31,10 @@ def reconcile(
     from desk.audit.asking import restatements
     from desk.cli.asking import basis
     from desk.evening import evening
+    from desk.output.webhook import checked, tell
+    from desk.parsing import parse_date
     from desk.reporting import Question
     from desk.settings import Settings
-    from desk.webhook import checked, tell
-    from desk.when import parse_date
     from projections.report import report_named
 
     day = parse_date(date)

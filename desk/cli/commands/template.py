@@ -13,7 +13,7 @@ def template(
     name: Annotated[str | None, Argument(help="`terms`, or a plain table.")] = None,
 ) -> None:
     """Write a commented terms file or an empty plain table. With no name, list them."""
-    from desk import templates
+    from desk.intake import templates
 
     if name is None:
         return call.show(templates.listing(), templates.LABELS, "templates")

@@ -13,7 +13,7 @@ from settlement.domain.errors import Refused
 
 if TYPE_CHECKING:
     from desk.ingest import Outcome
-    from desk.watch import Watcher
+    from desk.intake.watch import Watcher
 
 
 @command()
@@ -26,7 +26,7 @@ def watch(
     ] = 10,
 ) -> int:
     """Store files as they land, and run each evening when its files are all in."""
-    from desk.watch import Watcher
+    from desk.intake.watch import Watcher
 
     if not folder.is_dir():
         raise Refused(f"{folder} is not a folder.")
@@ -66,7 +66,7 @@ def _until_stopped(call: Call, watcher: "Watcher", every: int) -> None:
 
 
 def _look(call: Call, watcher: "Watcher") -> int:
-    from desk.watch import Awaited, Complete
+    from desk.intake.watch import Awaited, Complete
 
     status = 0
     with closing(watcher.look()) as news:

@@ -7,7 +7,7 @@ from typer import Option
 from desk.cli.app import DateOption, command
 from desk.cli.call import FINDING, Call
 from desk.cli.commands.funding import say_findings
-from desk.when import parse_amount, parse_date, parse_moment, parse_quantity
+from desk.parsing import parse_amount, parse_date, parse_moment, parse_quantity
 from settlement.domain.errors import Refused
 
 Trades = Annotated[

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from desk import breaks
+from desk.decisions import breaks
 from desk.desk import Desk
 from desk.people.roles import May
 from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded

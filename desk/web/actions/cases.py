@@ -8,11 +8,11 @@ from typing import Annotated, Literal
 import polars as pl
 from pydantic import Field
 
-from desk import defaults, instructions
+from desk.decisions import defaults, instructions
 from desk.desk import Desk
+from desk.parsing import parse_amount, parse_moment, parse_quantities
 from desk.people.roles import May
 from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
-from desk.when import parse_amount, parse_moment, parse_quantities
 from settlement.domain.default import Fault
 from settlement.domain.errors import Conflict
 from settlement.domain.tables.instructions import INSTRUCTIONS
@@ -167,14 +167,14 @@ def fault(desk: Desk, given: Blaming, command_id: str | None) -> Reply:
     return recorded(_handling(desk, given, command_id).assign_fault(given.default, given.fault))
 
 
-@action("defaults/record", May.WORK)
-def record(desk: Desk, given: OfADefault, command_id: str | None) -> Reply:
+@action("defaults/bad-record", May.WORK)
+def bad_record(desk: Desk, given: OfADefault, command_id: str | None) -> Reply:
     """Enter the default on the manager's bad record."""
     return recorded(_handling(desk, given, command_id).enter_on_record(given.default))
 
 
-@action("defaults/csdc", May.WORK)
-def csdc(desk: Desk, given: ShortAtCsdc, command_id: str | None) -> Reply:
+@action("defaults/csdc-shortfall", May.WORK)
+def csdc_shortfall(desk: Desk, given: ShortAtCsdc, command_id: str | None) -> Reply:
     """The custodian is itself short at CSDC; 0 once it has paid."""
     short = given.market, _yuan(given.amount)
     return recorded(_handling(desk, given, command_id).record_csdc_shortfall(*short))

@@ -2,9 +2,9 @@
 
 import datetime
 
-from desk import changes
 from desk.audit import corrections
 from desk.audit.closing import close_day
+from desk.decisions import changes
 from desk.desk import Desk
 from desk.people.roles import May
 from desk.people.vault import Vault

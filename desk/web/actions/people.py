@@ -28,14 +28,14 @@ class OldToken(Given):
     id: Text
 
 
-@action("people/add", May.ADMINISTER)
+@action("users/add", May.ADMINISTER)
 def add(desk: Desk, given: WithRole, _: str | None) -> Reply:
     """Add a user, with a one-time password."""
     with _directory(desk) as directory:
         return _password(given, directory.add(given.name, given.role, given.manager))
 
 
-@action("people/role", May.ADMINISTER)
+@action("users/role", May.ADMINISTER)
 def give_role(desk: Desk, given: WithRole, _: str | None) -> Reply:
     """Give a user another role, or enable one who was disabled."""
     with _directory(desk) as directory:
@@ -43,7 +43,7 @@ def give_role(desk: Desk, given: WithRole, _: str | None) -> Reply:
     return recorded(desk.store.head())
 
 
-@action("people/disable", May.ADMINISTER)
+@action("users/disable", May.ADMINISTER)
 def disable(desk: Desk, given: Named, _: str | None) -> Reply:
     """Shut a user out at once."""
     with _directory(desk) as directory:
@@ -51,7 +51,7 @@ def disable(desk: Desk, given: Named, _: str | None) -> Reply:
     return recorded(desk.store.head())
 
 
-@action("people/password", May.ADMINISTER)
+@action("users/password", May.ADMINISTER)
 def reset_password(desk: Desk, given: Named, _: str | None) -> Reply:
     """Give a user a new one-time password."""
     with _directory(desk) as directory:

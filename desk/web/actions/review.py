@@ -5,13 +5,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from desk import changes, markets, nav
-from desk.breaches import Supervision
+from desk.decisions import changes, markets, nav
+from desk.decisions.breaches import Supervision
 from desk.desk import Desk
+from desk.parsing import parse_moment
 from desk.people.roles import May
 from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
 from desk.web.actions.cases import AtAMoment
-from desk.when import parse_moment
 from settlement.domain.terms.valuation import Period
 
 
@@ -91,8 +91,8 @@ def confirm(desk: Desk, given: Confirming, command_id: str | None) -> Reply:
     return recorded(done)
 
 
-@action("periodic-report/reviewed", May.APPROVE)
-def reviewed(desk: Desk, given: Reviewing, command_id: str | None) -> Reply:
+@action("periodic-reports/review", May.APPROVE)
+def review(desk: Desk, given: Reviewing, command_id: str | None) -> Reply:
     """Record the review of one fund's periodic report, or of every fund's."""
     report = (given.date, given.period, given.fund)
     return recorded(nav.record_review(desk, *report, reason=given.reason, command_id=command_id))

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Path, Query
 from starlette.responses import Response
 
-from desk import changes
 from desk.audit import history, replaying
+from desk.decisions import changes
 from desk.output.cells import Language
 from desk.people.directory import Directory
 from desk.people.roles import May
@@ -189,6 +189,6 @@ def held_file(view: Trusted, id: str) -> Response:
     return downloads.download(content, change.proposed.decision.file or "")
 
 
-@router.get("/people")
+@router.get("/users")
 def people(view: Annotated[View, Depends(viewer(May.ADMINISTER))], window: Window) -> Listed:
     return window.of(view, Rows(Directory(view.site.desk, view.site.vault).people()))

@@ -72,7 +72,7 @@ def change_password(visit: Visit) -> Response:
     return response
 
 
-@page("/people", May.ADMINISTER)
+@page("/users", May.ADMINISTER)
 def people(visit: Visit) -> Response:
     rows = Directory(visit.site.desk, visit.site.vault).people()
     managers = sorted(visit.view.present.of_manager)

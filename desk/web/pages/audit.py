@@ -3,8 +3,8 @@
 import polars as pl
 from starlette.responses import Response
 
-from desk import changes
 from desk.audit import differences, history, replaying
+from desk.decisions import changes
 from desk.people.roles import May
 from desk.web import downloads, reads, work
 from desk.web.lanes import result

@@ -6,7 +6,7 @@ from typing import Any, Final
 import polars as pl
 from starlette.responses import Response
 
-from desk.break_file import HISTORY_LABELS
+from desk.decisions.break_file import HISTORY_LABELS
 from desk.output.cells import in_language, shown
 from desk.people.roles import May
 from desk.web import downloads, reads, tables, words, work

@@ -99,7 +99,9 @@ class Breach:
         if correct_by and correct_by < day:
             raise Refused(f"The day to correct it by, {correct_by}, is before the notice.")
         if correct_by and self.cure_by and correct_by != self.cure_by:
-            raise Conflict(f"The agreement gives {self.id} until {self.cure_by}. Leave out --by.")
+            raise Conflict(
+                f"The agreement gives {self.id} until {self.cure_by}. Leave out --correct-by."
+            )
         return BreachNotified(**self._about(day, reference), correct_by=correct_by)
 
     def reply(

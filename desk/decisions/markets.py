@@ -3,7 +3,7 @@
 from datetime import date, datetime, time
 
 from desk.desk import Desk
-from desk.when import past_or_now
+from desk.now import past_or_now
 from projections.books import Books
 from projections.clearing.gross import gross_items
 from projections.connect.dues import receivables

@@ -8,7 +8,7 @@ from typing import Final
 
 import polars as pl
 
-from desk.breaks import Selection
+from desk.decisions.breaks import Selection
 from projections.books import Books
 from projections.reconciliation.evidence import unmatched
 from projections.reconciliation.life import cases

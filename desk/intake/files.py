@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from desk import zips
-from desk.zips import Found as Found
+from desk.intake import zips
+from desk.intake.zips import Found as Found
 from settlement.domain.errors import BadFile
 
 _BESIDE_A_STORE = ("-wal", "-shm", "-journal", ".lock", "-lock")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from settlement.domain.errors import Refused
@@ -17,16 +17,6 @@ def parse_date(text: str, option: str = "--date") -> date:
 def parse_moment(text: str, option: str = "--at") -> datetime:
     advice = f'{option} {text!r} is not a moment. Write "2026-03-02 11:00", in Shanghai time.'
     return _parse(_DATE + r"[ T](\d{1,2}):(\d\d)(?::(\d\d))?", text, advice)
-
-
-def past_or_now(at: datetime | None) -> datetime:
-    """When a decision was made. It records what has happened, so it is never in the future."""
-    from settlement.domain.clock import in_shanghai  # it brings Polars, which --help does without
-
-    now = in_shanghai(datetime.now(UTC)).replace(microsecond=0)
-    if at and at > now:
-        raise Refused(f"{at:%Y-%m-%d %H:%M} has not come yet in Shanghai.")
-    return at or now
 
 
 def parse_amount(text: str, option: str = "--amount") -> Decimal:

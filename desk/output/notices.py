@@ -22,7 +22,7 @@ NOTICES: Final[Mapping[str, Callable[[Day, str], Notice]]] = {
 
 
 def as_html(notice: Notice, position: int) -> str:
-    page = files(__name__).joinpath("notice.html").read_text("utf-8")
+    page = files(__package__).joinpath("notice.html").read_text("utf-8")
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return jinja.from_string(page).render(notice=notice, position=position)
 

@@ -11,8 +11,8 @@ from datetime import UTC, date, datetime
 from typing import Final
 
 from desk.desk import Desk, required
+from desk.parsing import parse_amount
 from desk.reporting import check_funds
-from desk.when import parse_amount
 from projections.books import Books
 from projections.day import Day
 from projections.ledger.balances import balances

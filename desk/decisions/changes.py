@@ -10,10 +10,10 @@ from typing import Any, Final
 from desk.audit import corrections
 from desk.audit.closing import close_day
 from desk.desk import Desk
-from desk.files import Found
 from desk.ingest import Request, ingest
+from desk.intake.files import Found
+from desk.now import today
 from desk.people.vault import Vault
-from desk.second_person import today
 from projections.books import Books
 from settlement.domain.decisions.changes import Change, ChangeDecision, ChangeProposed, Kind
 from settlement.domain.errors import Conflict, NotFound, Refused

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from desk.desk import Desk
-from desk.when import past_or_now
+from desk.now import past_or_now
 from projections.day import Day
 from projections.defaults import cases, claims
 from settlement.domain.decisions.default_case import DefaultCase

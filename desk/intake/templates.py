@@ -28,7 +28,7 @@ def listing() -> pl.DataFrame:
 
 
 def terms_template() -> bytes:
-    return files("desk").joinpath("terms_template.toml").read_bytes()
+    return files(__package__).joinpath("terms_template.toml").read_bytes()
 
 
 def titles(name: str, in_chinese: bool) -> list[str]:

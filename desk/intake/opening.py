@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from desk.files import Found
+from desk.intake.files import Found
 from settlement.domain.errors import BadFile, NotFound, Refused, UnknownFile
 from settlement.domain.frames import Columns, stack
 from settlement.domain.standing import Standing

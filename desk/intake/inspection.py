@@ -6,8 +6,8 @@ from typing import Literal
 
 import polars as pl
 
-from desk.files import Found
 from desk.ingest import Outcome, Request, blaming
+from desk.intake.files import Found
 from settlement.domain.errors import BadFile, UnknownFile
 from settlement.domain.standing import Standing
 from settlement.domain.tables.books import BANK_LINES

@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from desk.desk import Desk, required
-from desk.when import past_or_now
+from desk.now import past_or_now
 from projections.books import Books
 from projections.instructions.handling import check_cash_lasts, fund_of, handling
 from projections.report import report_named

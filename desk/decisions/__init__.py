@@ -1,0 +1,1 @@
+"""What people decide. Each use case looks at the books again while nobody else can write."""
