@@ -16,10 +16,16 @@ from desk.reporting import check_funds
 from projections.books import Books
 from projections.day import Day
 from projections.ledger.balances import balances
-from projections.reconciliation.adjustments import check_legs, kind_of, legs_against, place_of
-from projections.reconciliation.evidence import account_of, check_match
 from projections.reconciliation.life import Case, cases, handling, histories
 from projections.reconciliation.matches import matches
+from projections.reconciliation.proposals import (
+    account_of,
+    check_legs,
+    check_match,
+    kind_of,
+    legs_against,
+    place_of,
+)
 from settlement.domain.clock import ONE_DAY, in_shanghai
 from settlement.domain.decisions.break_handling import Handling
 from settlement.domain.decisions.breaks import (
@@ -195,7 +201,7 @@ def unmatch(
     decided: list[Decision] = []
 
     def decide(books: Books) -> list[Decision]:
-        rows = matches(books.day(day)).filter(match=match_id).to_dicts()
+        rows = matches(books.day(day)).filter(match=match_id).rename({"date": "dated"}).to_dicts()
         if not rows or rows[0]["rule"] == "adjustment":
             advice = f"`settle report matches --date {day}` lists them."
             raise NotFound(f"No match {match_id!r} was made on {day}. {advice}")

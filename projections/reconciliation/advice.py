@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Final
 
 from projections.reconciliation.breaks import Break
+from projections.reconciliation.bridge import UNEXPLAINED
 from projections.reconciliation.life import Case
 
 _OF_ITEMS: Final = {
@@ -201,9 +202,8 @@ class _Words:
             return figure(found, next((abs(item.amount) for item in named), None))
         if name in ("gap", "rest"):
             items = (*found.to_manager, *found.to_external)
-            rests = [item.amount for item in items if item.diagnosis == "unexplained"]
-            known = [f for f in (found.book, found.manager, found.external) if f is not None]
-            return figure(found, abs(rests[0]) if rests else max(known) - min(known))
+            rests = [item.amount for item in items if item.diagnosis == UNEXPLAINED]
+            return figure(found, abs(rests[0]) if rests else max(found.known) - min(found.known))
         whose, whose_zh = _WHOSE[found.odd_one]
         words = {"about": found.about or "-", "by": found.clear_by, "whose": whose}
         return {**words, "whose_zh": whose_zh, "dated": found.first_seen}[name]
@@ -219,9 +219,8 @@ def advice(case: Case) -> tuple[str, str]:
         return _LINKED[0].format(causes=causes), _LINKED[1].format(causes=causes)
     if found.advice:
         return found.advice
-    is_balance = found.to_manager or found.to_external
     english, chinese = (
-        (_OF_BALANCES.get(found.diagnosis) if is_balance else None)
+        (_OF_BALANCES.get(found.diagnosis) if found.is_bridged else None)
         or _OF_ITEMS.get(found.diagnosis)
         or _UNEXPLAINED[found.odd_one]
     )

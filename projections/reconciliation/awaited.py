@@ -1,65 +1,32 @@
-"""What each fund's evening still waits for, and what nobody outside has vouched for."""
+"""What each fund's evening still waits for."""
 
-import calendar
 from collections.abc import Iterator, Sequence
-from datetime import date
-from typing import Final
 
 import polars as pl
 
 from projections.clearing.gross import pending_gross
 from projections.day import Day
-from projections.expected import Area, Expected, expected_files
-from projections.ledger.accounts import BANK, HELD, is_under
+from projections.expected import Expected, expected_files
+from projections.ledger.accounts import HELD
 from projections.ledger.balances import balances
 from projections.projection import derived
-from projections.reconciliation.balances import stated
-from projections.reconciliation.bank.sides import statements
-from projections.reconciliation.bank.unmatched import book_cash
+from projections.reconciliation.depositories import due_statements
 from projections.reconciliation.open_breaks import open_breaks
 from projections.reconciliation.sources import LISTED, sources
 from projections.reconciliation.trade_lists import lagging_lists
 from projections.reconciliation.trades.doubtful import doubtful
-from settlement.domain.tables.books import DEPOSITORY_BALANCES
 from settlement.domain.tables.market import PRICES
-from settlement.domain.terms.reconciliation import Arrival, Schedule
-
-_USUAL_SCHEDULE: Final[dict[str, Schedule]] = {"IB": "monthly"}
-_MONTHS: Final = {"monthly": 1, "quarterly": 3, "yearly": 12}
 
 
 @derived
 def awaited(day: Day) -> list[Expected]:
     """The files that have not come, less the trade lists that nobody needs."""
+    if not day.is_trading:
+        return []
     absent = [file for file in expected_files(day) if not file.came]
     absent = list(_less_needless_lists(day, absent))
-    further = (
-        lagging_lists,
-        _gross_results,
-        _unregistered_markets,
-        _due_statements,
-    )
-    return absent + [file for files in further if day.is_trading for file in files(day)]
-
-
-def not_verified(day: Day) -> pl.DataFrame:
-    """`fund, kind, account, balance`: balances that have no statement of this day."""
-    own = _with_own_statements(day).join(stated(day), on=["fund", "account"], how="anti")
-    foreign = [
-        (fund, BANK, account, balance)
-        for (fund, account), balance in book_cash(day).items()
-        if balance and account.startswith(f"{BANK}:") and (fund, account) not in statements(day)
-    ]
-    return pl.concat([own, pl.DataFrame(foreign, own.schema, orient="row")])
-
-
-def with_last_statement(day: Day, own: pl.DataFrame) -> pl.DataFrame:
-    last = (
-        day.books.facts.rows(DEPOSITORY_BALANCES, None, day.date, ["fund", "account", "day"])
-        .group_by("fund", "account")
-        .agg(last_statement=pl.col("day").max())
-    )
-    return own.join(last, on=["fund", "account"], how="left").sort("fund", "account")
+    further = (lagging_lists, _gross_results, _unregistered_markets, due_statements)
+    return absent + [file for files in further for file in files(day)]
 
 
 def stopped_coming(day: Day) -> list[str]:
@@ -74,6 +41,7 @@ def stopped_coming(day: Day) -> list[str]:
 
 
 def _kinds(received: pl.DataFrame) -> set[str]:
+    """Prices, and CSDC's files, whose sources read `jsmx02/JS001`."""
     return {
         "prices" if table == PRICES.name else source.partition("/")[0]
         for table, source in received.select("table", "source").unique().iter_rows()
@@ -120,49 +88,3 @@ def _unregistered_markets(day: Day) -> Iterator[Expected]:
         if venue in LISTED and fund in came.live:
             file, chinese = f"{venue} account in the terms", f"条款中的 {venue} 证券账户"
             yield Expected(fund, "holdings", None, file, False, ("securities",), None, chinese)
-
-
-def _due_statements(day: Day) -> Iterator[Expected]:
-    """A period's statement may be dated on any day from its last trading day to its end."""
-    own = _with_own_statements(day).filter(pl.col("fund").is_in(sources(day).live))
-    had: dict[tuple[date, date], set[tuple[str, str]]] = {}
-    for (fund, kind), rows in own.sort("fund", "account").group_by(
-        "fund", "kind", maintain_order=True
-    ):
-        terms = day.funds[fund].terms(Arrival)
-        schedule = terms.statements.get(kind) or _USUAL_SCHEDULE.get(kind, "never")
-        last_open = day.trading.shift(day.date, -terms.lags.get("statements", 0))
-        end = _end_of_period(day, last_open, schedule)
-        if end is None or last_open <= day.standing.opened.get(fund, date.min):
-            continue
-        if (last_open, end) not in had:
-            found = day.books.facts.rows(DEPOSITORY_BALANCES, last_open, end, ["fund", "account"])
-            had[last_open, end] = {*found.rows(), *stated(day).select("fund", "account").rows()}
-        then = rows if last_open == day.date else _with_own_statements(day.books.day(last_open))
-        area: Area = "cash" if kind == "deposit" else "securities"
-        for account in then.filter(fund=fund, kind=kind)["account"].sort():
-            if (fund, account) not in had[last_open, end]:
-                file, chinese = f"statement of {account}", f"{account} 对账单"
-                yield Expected(fund, "statements", None, file, False, (area,), None, chinese)
-
-
-def _end_of_period(day: Day, last_open: date, schedule: Schedule) -> date | None:
-    """The last day of the period that ends with this trading day, if one does."""
-    if schedule not in _MONTHS:
-        return last_open if schedule == "daily" else None
-    end = last_open.replace(day=calendar.monthrange(last_open.year, last_open.month)[1])
-    ends_here = end.month % _MONTHS[schedule] == 0 and not day.trading.count(last_open, end)
-    return end if ends_here else None
-
-
-@derived
-def _with_own_statements(day: Day) -> pl.DataFrame:
-    """`fund, kind, account, balance`, of what is kept neither at CSDC nor in the bank account."""
-    held = pl.col("account").str.starts_with(HELD)
-    unlisted = held & pl.col("unit").str.tail(3).is_in([".IB", ".OF"])
-    rows = balances(day)
-    paper = rows.filter(unlisted).with_columns(account="unit", kind=pl.col("unit").str.tail(2))
-    money = rows.filter(~held).filter(is_under("deposit", "certificate"))
-    money = money.with_columns(kind=pl.col("account").str.extract("^([a-z]+)"))
-    both = pl.concat([paper, money]).group_by("fund", "kind", "account").agg(pl.sum("balance"))
-    return both.filter(pl.col("balance") != 0)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Final
 
 import polars as pl
 
@@ -29,7 +30,7 @@ from projections.reconciliation.opposites import pair_opposites
 from projections.reconciliation.reasons import reasons_for
 from settlement.domain.names import is_security
 
-_UNKNOWN = Three(None, None, None)
+_UNKNOWN: Final = Three(None, None, None)
 
 
 def balance_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
@@ -37,19 +38,22 @@ def balance_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
     securities = {account for account in before if is_security(account[1])}
     holdings = holdings_compared(day, securities)
     compared = holdings | accounts_compared(day, before.keys() - securities)
+    fresh = {
+        account: _new(day, account, three, odd, account in holdings)
+        for account, three in compared.items()
+        if (odd := odd_one(*three))
+    }
     found: list[Break] = []
-    fresh: dict[Account, Break] = {}
-    for account in compared.keys() | before.keys():
-        three, old = compared.get(account, _UNKNOWN), before.get(account)
-        if odd := odd_one(*three):
-            fresh[account] = _new(day, account, three, odd, account in holdings)
-        if old and is_undecided(old := old.behind or old, three):
-            new = fresh.get(account)
-            if new and new.book is not None and not old.figures.hold(new.figures):
-                new.behind = old
-            else:
-                fresh.pop(account, None)
-                found.append(old)
+    for account, last in before.items():
+        old, new = last.behind or last, fresh.get(account)
+        if not is_undecided(old, compared.get(account, _UNKNOWN)):
+            continue
+        # The old difference stands, unless those who have spoken today now differ otherwise.
+        if new and new.book is not None and not old.figures.hold(new.figures):
+            new.behind = old
+        else:
+            fresh.pop(account, None)
+            found.append(old)
     reasons = reasons_for(
         day, [account for account, each in fresh.items() if each.book is not None]
     )
@@ -78,6 +82,7 @@ def is_undecided(old: Break, now: Three) -> bool:
 
 
 def is_cash(account: str) -> bool:
+    """Of an account that is no security: whether its balance is money."""
     return not account.startswith(("certificate", "shares"))
 
 
@@ -90,10 +95,9 @@ def _new(day: Day, account: Account, three: Three, odd: str, is_holding: bool) -
         break_id(fund, area, key), fund, area, key, cause, UNEXPLAINED, *three, day.date, odd
     )
     if not is_holding and is_cash(key):
-        figures = [figure for figure in three if figure is not None]
-        found.amount = max((figure - figures[0] for figure in figures), key=abs)
-        if three.book is None:
-            found.amount = -found.amount
+        widest = max((figure - found.known[0] for figure in found.known), key=abs)
+        # With no book, it is how much more the manager has than the outside party.
+        found.amount = -widest if three.book is None else widest
     return found
 
 

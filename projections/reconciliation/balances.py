@@ -12,8 +12,7 @@ from projections.day import Day
 from projections.ledger.accounts import BANK, HELD, SHARES, is_security, is_under
 from projections.ledger.balances import balances
 from projections.projection import derived
-from projections.reconciliation.bank.sides import Account, statements
-from projections.reconciliation.bank.unmatched import book_cash
+from projections.reconciliation.bank.sides import Account, book_cash, statements
 from projections.reconciliation.plugins import (
     held_elsewhere,
     not_yet_stated,
@@ -26,18 +25,15 @@ from settlement.domain.frames import Columns, stack
 from settlement.domain.tables.books import DEPOSITORY_BALANCES, MANAGER_BALANCES
 from settlement.domain.tables.csdc import HOLDINGS
 
-COMPARED: Final = (BANK, "reserve", "margin", "clearing", "deposit", "certificate", "dvp", SHARES)
+_COMPARED: Final = (BANK, "reserve", "margin", "clearing", "deposit", "certificate", "dvp", SHARES)
 """The accounts that are compared where the manager lists them. A NAV or an accrual is not."""
 
-TAKEN_AS_COLLATERAL: Final = f"{HELD}:collateral"
+_TAKEN_AS_COLLATERAL: Final = f"{HELD}:collateral"
 """Still the fund's, but no longer in its account at CSDC."""
 
-_SIDES: Final = ("book", "manager", "external", "stated")
-_FIGURES: Final[Columns] = {
-    "fund": pl.String,
-    "key": pl.String,
-    **dict.fromkeys(_SIDES, money.AMOUNT),
-}
+_SIDES: Final = ("book", "manager", "external")
+_KEY: Final[Columns] = {"fund": pl.String, "key": pl.String}
+_FIGURES: Final[Columns] = {**_KEY, **dict.fromkeys(_SIDES, money.AMOUNT)}
 
 
 class Three(NamedTuple):
@@ -69,40 +65,13 @@ def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
     came = sources(day)
     if not (came.manager_balances or came.holdings or stated(day).height):
         return {}
-    held = balances(day).filter(pl.col("account").str.starts_with(HELD))
-    away = held.filter(account=TAKEN_AS_COLLATERAL)
-    zero = money.lit(0)
-    watching = pl.DataFrame(list(watched), {"fund": pl.String, "key": pl.String}, orient="row")
-    parts = [
-        held.select("fund", key="unit", book="balance"),
-        _managers(day)[0].select("fund", key="account", manager="balance"),
-        csdc_holdings(day).select("fund", key="security", external="quantity"),
-        away.select("fund", key="unit", external="balance"),
-        held_elsewhere.rows(day).select("fund", key="security", external="quantity"),
-        watching,
-    ]
-    sums = (
-        _by_book_name(day, stack(parts, {name: _FIGURES[name] for name in list(_FIGURES)[:5]}))
-        .lazy()
-        .group_by("fund", "key")
-        .agg(pl.col(_SIDES[:3]).sum())
-        .collect()
-    )
-    statement = (
-        stated(day).filter(is_security("account")).select("fund", key="account", stated="balance")
-    )
-    if statement.height:
-        coming = not_yet_stated.rows(day).select("fund", key="security", stated="quantity")
-        coming = coming.join(statement, ["fund", "key"], "semi")
-        statement = pl.concat([statement, coming]).group_by("fund", "key").sum()
-        sums = sums.join(statement, on=["fund", "key"], how="full", coalesce=True)
-        sums = sums.with_columns(pl.col(_SIDES[:3]).fill_null(zero))
-    else:
-        sums = sums.with_columns(stated=money.lit(None))
-    book, manager, external = (pl.col(side) for side in _SIDES[:3])
+    watching = pl.DataFrame(list(watched), _KEY, orient="row")
+    sums = _with_statements(day, _quantities(day, watching))
+    book, manager, external = map(pl.col, _SIDES)
     is_watched = pl.lit(
         sums.select("fund", "key").hash_rows().is_in(watching.hash_rows().implode())
     )
+    # Few rows pass the first filter, and only those need asking whose sources have come.
     known = (
         sums.with_columns(watched=is_watched)
         .filter(
@@ -119,7 +88,7 @@ def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
         )
     )
     differs = (book != manager) | (book != external) | (manager != external)
-    rows = known.filter(differs | pl.col("watched")).select("fund", "key", *_SIDES[:3])
+    rows = known.filter(differs | pl.col("watched")).select("fund", "key", *_SIDES)
     return {(fund, key): Three(*three) for fund, key, *three in rows.iter_rows()}
 
 
@@ -131,7 +100,7 @@ def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
     if not (outside or came.manager_balances):
         return {}
     managers = {(fund, BANK): money.ZERO for fund in came.manager_balances}
-    managers |= _by_account(_managers(day)[1])
+    managers |= _by_account(_managers(day).accounts)
     books = _book_accounts(day)
     waiting = {fund for fund, _ in came.no_book}
     found = {}
@@ -148,13 +117,45 @@ def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
     return found
 
 
+def _quantities(day: Day, watching: pl.DataFrame) -> pl.DataFrame:
+    """Each holding in the book, at the manager and at CSDC: zero where a side does not list it."""
+    held = balances(day).filter(pl.col("account").str.starts_with(HELD))
+    parts = [
+        held.select("fund", key="unit", book="balance"),
+        _managers(day).securities.select("fund", key="account", manager="balance"),
+        csdc_holdings(day).select("fund", key="security", external="quantity"),
+        held.filter(account=_TAKEN_AS_COLLATERAL).select("fund", key="unit", external="balance"),
+        held_elsewhere.rows(day).select("fund", key="security", external="quantity"),
+        watching,
+    ]
+    rows = _by_book_name(day, stack(parts, _FIGURES))
+    return rows.lazy().group_by("fund", "key").agg(pl.col(_SIDES).sum()).collect()
+
+
+def _with_statements(day: Day, sums: pl.DataFrame) -> pl.DataFrame:
+    """With `stated`: a depository's figure, and what has been traded since. Null without one."""
+    listed = stated(day).filter(is_security("account"))
+    if listed.is_empty():
+        return sums.with_columns(stated=money.lit(None))
+    listed = listed.select("fund", key="account", stated="balance")
+    coming = not_yet_stated.rows(day).select("fund", key="security", stated="quantity")
+    coming = coming.join(listed, ["fund", "key"], "semi")
+    totals = pl.concat([listed, coming]).group_by("fund", "key").sum()
+    both = sums.join(totals, on=["fund", "key"], how="full", coalesce=True)
+    return both.with_columns(pl.col(_SIDES).fill_null(money.lit(0)))
+
+
+class _Listed(NamedTuple):
+    securities: pl.DataFrame
+    accounts: pl.DataFrame
+
+
 @derived
-def _managers(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The manager's securities, and its accounts."""
+def _managers(day: Day) -> _Listed:
     rows = day.rows(MANAGER_BALANCES, "fund", "account", "balance")
     rows = rows.with_columns(balance=money.rounded(pl.col("balance")))
     securities = rows.select(is_security("account")).to_series()
-    return rows.filter(securities), rows.filter(~securities).filter(is_under(*COMPARED))
+    return _Listed(rows.filter(securities), rows.filter(~securities).filter(is_under(*_COMPARED)))
 
 
 def _by_book_name(day: Day, rows: pl.DataFrame) -> pl.DataFrame:

@@ -50,6 +50,16 @@ class Break:
     """An earlier difference of this balance, with a party that has not spoken since."""
 
     @property
+    def is_bridged(self) -> bool:
+        """It is of a balance that the book knows, not of a trade, a line or a check."""
+        return bool(self.to_manager or self.to_external)
+
+    @property
+    def known(self) -> list[Decimal]:
+        """The figures that are known, of the book, the manager and the outside, in that order."""
+        return [each for each in (self.book, self.manager, self.external) if each is not None]
+
+    @property
     def figures(self) -> Figures:
         return Figures(
             cause=self.cause,

@@ -74,14 +74,13 @@ def conclude(found: Break) -> bool:
         return found.book is None
     items.sort(key=lambda item: -abs(item.amount))
     own = [item for item in items if not item.break_id and not item.clear_by]
+    unexplained = [item for item in own if item.diagnosis == UNEXPLAINED]
     linked = [item for item in items if item.break_id]
-    named = [item for item in own if item.diagnosis != UNEXPLAINED]
-    lead = (
-        (named if len(named) == len(own) else [i for i in own if i not in named]) or linked or items
-    )
-    found.diagnosis, found.about = lead[0].diagnosis, lead[0].label
-    if own and found.diagnosis == UNEXPLAINED:
-        found.diagnosis = _slip(found, lead[0].amount)
+    # What needs a person here comes before another break's effect, and that before mere timing.
+    lead = (unexplained or own or linked or items)[0]
+    found.diagnosis, found.about = lead.diagnosis, lead.label
+    if unexplained:
+        found.diagnosis = _slip(found, lead.amount)
     elif linked and not own:
         found.causes = tuple(dict.fromkeys(item.break_id or "" for item in linked))
     elif not own:

@@ -72,8 +72,8 @@ def _found(day: Day) -> Iterator[Break]:
             yield _nobodys(day, "cash", source, "unknown_bank_account", None)
         elif table in _BY_FUND and count and source not in day.terms.funds:
             yield _nobodys(day, _BY_FUND[table], source, "unknown_fund", None)
-    for fund, opened in day.standing.opened.items() if day.is_trading else ():
-        if fund not in day.terms.funds and opened < day.date:
+    for fund, opened in day.standing.opened.items():
+        if fund not in day.terms.funds and opened < day.date and day.is_trading:
             yield _nobodys(day, "securities", fund, "unknown_fund", None)
     if ended := [c for c, f in day.funds.items() if not f.is_live(day.date)]:
         funds = clearing_rows(day)["fund"]
@@ -85,9 +85,18 @@ def _found(day: Day) -> Iterator[Break]:
 
 
 def _nobodys(day: Day, area: Area, key: str, diagnosis: str, size: Decimal | None) -> Break:
-    name, book = break_id(CUSTODIAN, area, key), None if size is None else ZERO
     return Break(
-        *(name, CUSTODIAN, area, key, "unassigned", diagnosis, book, None, size, day.date, "book"),
+        break_id(CUSTODIAN, area, key),
+        CUSTODIAN,
+        area,
+        key,
+        "unassigned",
+        diagnosis,
+        book=None if size is None else ZERO,
+        manager=None,
+        external=size,
+        first_seen=day.date,
+        odd_one="book",
         amount=size if area == "trades" else None,
     )
 
@@ -101,16 +110,19 @@ def _summary(
     rows: Decimal,
     summary: Decimal,
 ) -> Break:
-    words = [
-        market,
-        "net" if stage == "cleared" else stage,
-        settle_date,
-        currency != YUAN and currency,
-    ]
-    key = " ".join(str(word) for word in words if word)
-    name = break_id(CUSTODIAN, "cash", key, day.date)
+    what, foreign = "net" if stage == "cleared" else stage, None if currency == YUAN else currency
+    key = " ".join(str(word) for word in (market, what, settle_date, foreign) if word)
     return Break(
-        *(name, CUSTODIAN, "cash", key, "summary", "summary_differs", rows, None, summary),
-        *(day.date, "external"),
+        break_id(CUSTODIAN, "cash", key, day.date),
+        CUSTODIAN,
+        "cash",
+        key,
+        "summary",
+        "summary_differs",
+        book=rows,
+        manager=None,
+        external=summary,
+        first_seen=day.date,
+        odd_one="external",
         amount=summary - rows,
     )

@@ -18,7 +18,6 @@ from settlement.domain.events import Recorded
 EXCUSED: Final = ("timing", "accepted")
 """The states of a break that should be gone by a stated day, and so holds nothing up."""
 
-
 _REMEMBERED: Final = timedelta(days=92)
 """How long a break may stay away, and still count as reopened when it comes back."""
 

@@ -1,59 +1,50 @@
 """The rows that matched, each with the rule that matched it. They are worked out on request."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from typing import Final
 
 import polars as pl
 
 from projections.day import Day
-from projections.reconciliation.bank.line import Unmatched
 from projections.reconciliation.bank.unmatched import line_matching
 from projections.reconciliation.by_hand import ADJUSTED
+from projections.reconciliation.evidence import Row, line_rows, trade_rows
 from projections.reconciliation.reports import evening_of, whole_day_only
 from projections.reconciliation.trades.comparison import take_apart
 from projections.reconciliation.trades.differences import trade_matching
 from projections.reconciliation.trades.screen import doubtful_groups, grouped
 from projections.reconciliation.trades.sides import book_trades, comparable
 from projections.reconciliation.trades.sieve import Pass, Sieve
-from projections.reconciliation.trades.trade import Trade
 from projections.report import report
-from settlement.domain.frames import Columns, stack
+from settlement.domain.frames import Columns, frame, stack
 from settlement.domain.money import AMOUNT
 
-LABELS: Final = {
+_LABELS: Final = {
     "match": "匹配号",
     "fund": "基金",
     "area": "范围",
-    "rule": "规则",
+    "rule": "匹配规则",
     "party": "记录方",
     "key": "项目",
-    "dated": "日期",
+    "date": "日期",
     "quantity": "数量",
     "amount": "金额",
     "reference": "编号",
 }
 _MATCHED: Final[Columns] = {
-    **dict.fromkeys(LABELS, pl.String),
-    "dated": pl.Date,
+    **dict.fromkeys(_LABELS, pl.String),
+    "date": pl.Date,
     **dict.fromkeys(["quantity", "amount"], AMOUNT),
 }
-
-Row = tuple[str, str, date, Decimal | None, Decimal, str | None]
-"""From `party` to `reference`."""
+_IDENTIFYING: Final = ("party", "key", "date", "quantity", "amount", "reference")
 
 
-@report("matches", "已匹配记录", LABELS, warnings=whole_day_only, every_day=True, sealed=False)
+@report("matches", "已匹配记录", _LABELS, warnings=whole_day_only, every_day=True, sealed=False)
 def matches(day: Day) -> pl.DataFrame:
     """The day's matched trades and bank lines, a row each, with the rule that matched them."""
     day = evening_of(day)
-    named, taken = [], set[str]()
-    for name, fund, area, rule, rows in _one_by_one(day):
-        name = name or _name(fund, rows, taken)
-        named += [(name, fund, area, rule, *row) for row in rows]
-    rest = pl.DataFrame(named, _MATCHED, orient="row")
+    rest = frame(_one_by_one(day), _MATCHED)
     of_match = pl.col("key").first().over("match")
     order = ["fund", pl.col("area") != "trades", of_match, "match", "party", "reference", "amount"]
     return stack([*_sifted(day), rest], _MATCHED).sort(order)
@@ -76,57 +67,39 @@ def _sifted(day: Day) -> Iterator[pl.DataFrame]:
                     rule=pl.lit(done.rule),
                     party=pl.lit(party),
                     key=pl.concat_str("security", "side", separator=" "),
-                    dated=pl.lit(day.date),
+                    date=pl.lit(day.date),
                 )
 
 
-def _one_by_one(day: Day) -> Iterator[tuple[str | None, str, str, str, list[Row]]]:
-    trades, lines = trade_matching(day), line_matching(day)
+def _one_by_one(day: Day) -> Iterator[Row]:
+    trades, lines, taken = trade_matching(day), line_matching(day), set[str]()
     for rule, ours, theirs in trades.matches:
-        yield None, ours[0].fund, "trades", rule, _of_trades(ours, theirs)
-    for name, closed in trades.closed:
-        rows = _of_trades(closed.ours, closed.theirs)
-        yield _closing(name, closed.id), closed.first.fund, "trades", _rule(name), rows
-    for rule, items in lines.matches:
-        yield None, items[0].fund, "cash", rule, _of_lines(items)
-    for name, item in lines.closed:
-        yield (
-            _closing(name, item.id or item.line.reference),
-            item.fund,
-            "cash",
-            _rule(name),
-            _of_lines([item]),
+        yield from _by_rule("trades", rule, list(trade_rows(book=ours, manager=theirs)), taken)
+    for how, closed in trades.closed:
+        yield from _by_hand(
+            "trades",
+            how,
+            closed.id,
+            trade_rows(book=closed.ours, manager=closed.theirs),
+            closed.first.fund,
         )
+    for rule, items in lines.matches:
+        yield from _by_rule("cash", rule, [row for item in items for row in line_rows(item)], taken)
+    for how, item in lines.closed:
+        yield from _by_hand("cash", how, item.id or item.line.reference, line_rows(item), item.fund)
 
 
-def _closing(name: str, break_id: str) -> str:
-    return break_id if name == ADJUSTED else name
-
-
-def _rule(name: str) -> str:
-    return ADJUSTED if name == ADJUSTED else "by_hand"
-
-
-def _of_trades(ours: Sequence[Trade], theirs: Sequence[Trade]) -> list[Row]:
-    return [
-        (party, trade.key, trade.dated, trade.quantity, trade.amount, trade.reference or None)
-        for party, trades in (("book", ours), ("manager", theirs))
-        for trade in trades
-    ]
-
-
-def _of_lines(items: Sequence[Unmatched]) -> list[Row]:
-    return [
-        (party, line.key, line.dated, None, line.amount, line.reference or None)
-        for item in items
-        for party, line in (("book", item.book), ("external", item.bank))
-        if line
-    ]
-
-
-def _name(fund: str, rows: Sequence[Row], taken: set[str]) -> str:
-    number = int(sha256(repr((fund, rows)).encode()).hexdigest(), 16) % 10**15
+def _by_rule(area: str, rule: str, rows: Sequence[Row], taken: set[str]) -> Iterator[Row]:
+    """The match is named for its rows, so it has the same name whenever it is asked for."""
+    content = rows[0]["fund"], [tuple(map(row.get, _IDENTIFYING)) for row in rows]
+    number = int(sha256(repr(content).encode()).hexdigest(), 16) % 10**15
     while (name := f"m{number:015}") in taken:
         number += 1
     taken.add(name)
-    return name
+    return ({**row, "match": name, "area": area, "rule": rule} for row in rows)
+
+
+def _by_hand(area: str, how: str, break_id: str, rows: Iterable[Row], fund: str) -> Iterator[Row]:
+    """`how` is a match's id, or `ADJUSTED`. A misplaced trade is listed under its true fund."""
+    name, rule = (break_id, ADJUSTED) if how == ADJUSTED else (how, "by_hand")
+    return ({**row, "match": name, "fund": fund, "area": area, "rule": rule} for row in rows)

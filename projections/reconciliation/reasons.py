@@ -23,12 +23,11 @@ from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.money import AMOUNT, ZERO
 from settlement.domain.names import CONNECT_MARKETS
 
-IN_TRANSIT: Final[Columns] = {
+_BUSINESS: Final[Columns] = {
     **dict.fromkeys(["fund", "market", "security", "diagnosis"], pl.String),
     "settle_date": pl.Date,
-    "quantity": AMOUNT,
-    "net": AMOUNT,
 }
+IN_TRANSIT: Final[Columns] = {**_BUSINESS, "quantity": AMOUNT, "net": AMOUNT}
 
 _CORPORATE: Final = (
     "dividend",
@@ -65,7 +64,7 @@ def in_transit(day: Day) -> pl.DataFrame:
     parts.append(chosen.with_columns(diagnosis=late).select(list(IN_TRANSIT)).collect())
     moves = booked_movements(day)
     parts.append(moves.with_columns(diagnosis=pl.lit("corporate_action"), settle_date=day.date))
-    key = list(IN_TRANSIT)[:5]
+    key = list(_BUSINESS)
     return stack(parts, IN_TRANSIT).group_by(key).agg(pl.col("quantity", "net").sum()).sort(key)
 
 
@@ -149,11 +148,12 @@ def _from_postings(day: Day, found: dict[Account, Reasons]) -> None:
     """What moved the book's bank today, and may not have moved the manager's."""
     if all(name != BANK for _, name in found):
         return
-    for account, lines in postings(day).items():
-        for line in lines if account in found else ():
+    posted = postings(day)
+    for account, reasons in found.items():
+        for line in posted.get(account, ()):
             if line.market in CONNECT_MARKETS:
                 by = day.standing.connect.shift(day.date, 1)
                 item = Item(-line.amount, "connect_unsettled", line.key, None, by)
             else:
                 item = Item(-line.amount, _POSTED.get(line.kind, "not_booked"), line.key)
-            found[account].possible.append([item])
+            reasons.possible.append([item])

@@ -9,16 +9,12 @@ import polars as pl
 
 from projections.day import Day
 from projections.reconciliation.advice import advice
-from projections.reconciliation.awaited import (
-    awaited,
-    not_verified,
-    stopped_coming,
-    with_last_statement,
-)
+from projections.reconciliation.awaited import awaited, stopped_coming
 from projections.reconciliation.balance_breaks import is_cash, line_items
 from projections.reconciliation.balances import accounts_compared
 from projections.reconciliation.breaks import Item
 from projections.reconciliation.bridge import with_rest
+from projections.reconciliation.depositories import last_statements, not_verified
 from projections.reconciliation.life import Case, cases
 from projections.reconciliation.status import statuses
 from projections.reconciliation.trade_lists import overdue_lists
@@ -27,11 +23,11 @@ from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT
 
 BREAK_LABELS: Final = {
-    "id": "编号",
+    "id": "差异编号",
     "fund": "基金",
     "area": "范围",
     "key": "项目",
-    "cause": "差异",
+    "cause": "差异类型",
     "diagnosis": "诊断",
     "odd_one": "不一致方",
     "book": "托管账",
@@ -195,4 +191,5 @@ def missing_files(day: Day) -> pl.DataFrame:
 )
 def unverified(day: Day) -> pl.DataFrame:
     """What has no statement of the day: holdings outside CSDC, deposits, foreign currency."""
-    return with_last_statement(day, not_verified(evening_of(day)))
+    key = ["fund", "account"]
+    return not_verified(evening_of(day)).join(last_statements(day), on=key, how="left").sort(key)

@@ -12,7 +12,8 @@ import polars as pl
 from projections.day import Day
 from projections.expected import AREAS, Expected
 from projections.projection import derived
-from projections.reconciliation.awaited import awaited, not_verified
+from projections.reconciliation.awaited import awaited
+from projections.reconciliation.depositories import AREA_OF, not_verified
 from projections.reconciliation.life import EXCUSED, Case, cases
 from projections.reconciliation.open_breaks import open_breaks
 from projections.reconciliation.sources import sources
@@ -51,9 +52,8 @@ def statuses(day: Day) -> pl.DataFrame:
             given = replace(case.found, causes=(case.found.id,))
             open_cases[given.about, "trades"].append(replace(case, found=given))
     cleared = Counter(open_breaks(day).cleared)
-    unverified = Counter(
-        (fund, "cash" if kind in ("deposit", "bank") else "securities")
-        for fund, kind in not_verified(day).select("fund", "kind").iter_rows()
+    unverified: Counter[tuple[str, str]] = Counter(
+        (fund, AREA_OF[kind]) for fund, kind in not_verified(day).select("fund", "kind").iter_rows()
     )
     places = {(fund, area) for fund in sources(day).live for area in AREAS}
     age = cache(lambda since: day.trading.count(since, day.date))

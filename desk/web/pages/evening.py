@@ -18,7 +18,7 @@ from projections.report import report_named
 
 _FILTERS: Final = ("area", "diagnosis", "state", "owner")
 _PARTIES: Final = ("book", "manager", "external")
-_FIELDS: Final = ("fund", "key", "dated", "quantity", "amount", "fees", "reference", "memo")
+_FIELDS: Final = ("fund", "key", "date", "quantity", "amount", "fees", "reference", "memo")
 _FREE_TO_DIFFER: Final = ("reference", "memo")
 
 

@@ -1,7 +1,7 @@
 """One account's postings against its statement. Each pass looks lines up, and none searches."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import combinations
@@ -92,14 +92,13 @@ class Passes:
             lambda i: (same_day and i.line.dated, i.line.amount) if recent(i) else None,
         )
         for dated, nets in days.items():
-            for count in range(len(nets), 1, -1) if len(nets) <= _MOST_MARKETS else [len(nets)]:
-                for some in combinations(nets, count):
-                    if any(id(net) not in self.book for net in some):
-                        continue
-                    if found := entries.get((same_day and dated, total(some))):
-                        self._take("markets", [*some, found.pop()])
-                    elif not total(some) and not same_day:
-                        self._take("markets", some)
+            for some in _selections(nets):
+                if any(id(net) not in self.book for net in some):
+                    continue
+                if found := entries.get((same_day and dated, total(some))):
+                    self._take("markets", [*some, found.pop()])
+                elif not total(some) and not same_day:
+                    self._take("markets", some)
 
     def _parts(self, by: By) -> None:
         """Entries that the bank itself marks as belonging together, against one posting."""
@@ -133,6 +132,12 @@ class Passes:
         for run in runs:
             if len(run) == 2 and (run[0].book is None) != (run[1].book is None):
                 self._take("tolerance", run)
+
+
+def _selections(nets: Sequence[Unmatched]) -> Iterator[Sequence[Unmatched]]:
+    """All of them, then ever fewer down to two. Of very many, some would add up by chance."""
+    for count in range(len(nets), 1, -1) if len(nets) <= _MOST_MARKETS else [len(nets)]:
+        yield from combinations(nets, count)
 
 
 def _index(items: Iterable[Unmatched], by: By) -> dict[Hashable, list[Unmatched]]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from projections.day import Day
 from projections.instructions.booking import PREPAID
 from projections.ledger.accounts import BANK, REGISTRAR
-from projections.ledger.balances import bank_postings
+from projections.ledger.balances import bank_postings, cash
 from projections.projection import derived
 from projections.reconciliation.bank.line import Line
 from settlement.domain.money import YUAN
@@ -50,6 +50,13 @@ def statements(day: Day) -> dict[Account, Statement]:
                 line = Line(day.date, amount, reference, memo=memo, counterparty=counterparty)
                 statement.entries.append(line)
     return found
+
+
+@derived
+def book_cash(day: Day) -> dict[Account, Decimal]:
+    """The book's balance of each account in money, under the name that the others give it."""
+    rows = cash(day).select("fund", "account", "unit", "balance").iter_rows()
+    return {(fund, in_currency(account, unit)): figure for fund, account, unit, figure in rows}
 
 
 def postings(day: Day) -> dict[Account, list[Line]]:

@@ -24,7 +24,7 @@ def suggestions(day: Day) -> dict[str, tuple[str, ...]]:
             accounts[item.fund, item.account].append(item)
     found: dict[str, tuple[str, ...]] = {}
     for items in accounts.values():
-        for group in _groups(items) if len({item.book is None for item in items}) > 1 else ():
+        for group in _groups(items):
             if found.keys().isdisjoint(names := tuple(item.id for item in group)):
                 found |= dict.fromkeys(names, names)
     return found
@@ -32,7 +32,10 @@ def suggestions(day: Day) -> dict[str, tuple[str, ...]]:
 
 def _groups(items: Sequence[Unmatched]) -> Iterator[Sequence[Unmatched]]:
     """One line against up to three of the other side, or against all of them."""
-    postings, entries = ([i for i in items if (i.book is None) is side] for side in (False, True))
+    postings = [item for item in items if item.book]
+    entries = [item for item in items if not item.book]
+    if not (postings and entries):
+        return
     for ones, others in ((postings, entries), (entries, postings)):
         wanted: dict[Decimal, Unmatched] = {-item.gap: item for item in ones}
         counts = Counter(-item.gap for item in ones)

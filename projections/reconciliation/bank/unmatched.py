@@ -7,17 +7,11 @@ from decimal import Decimal
 from typing import Final
 
 from projections.day import Day
-from projections.ledger.balances import cash
 from projections.projection import carried, derived
 from projections.reconciliation.bank.line import Line, Unmatched, routine
 from projections.reconciliation.bank.otherwise import paid_otherwise
 from projections.reconciliation.bank.passes import Match, Passes
-from projections.reconciliation.bank.sides import (
-    Account,
-    in_currency,
-    postings,
-    statements,
-)
+from projections.reconciliation.bank.sides import Account, book_cash, postings, statements
 from projections.reconciliation.breaks import Break, break_id
 from projections.reconciliation.by_hand import ADJUSTED, closed_by_hand, has_closings, parted
 from projections.reconciliation.trades.comparison import matching
@@ -66,9 +60,7 @@ def as_break(day: Day, item: Unmatched) -> Break:
     book, bank = item.book, item.bank
     cause = "amount" if book and bank else "missing_at_bank" if book else "missing_in_book"
     dated = min(line.dated for line in (book, bank) if line)
-    window = cause != "amount" and not item.by_hand and matching(day, item.fund).cash_window
-    if book and not (bank or item.by_hand) and book.kind == "registrar" and book.amount > 0:
-        window = max(window, int(day.figure("registrar_late_days")))
+    window = _window(day, item)
     return Break(
         item.id,
         item.fund,
@@ -87,10 +79,14 @@ def as_break(day: Day, item: Unmatched) -> Break:
     )
 
 
-@derived
-def book_cash(day: Day) -> dict[Account, Decimal]:
-    rows = cash(day).select("fund", "account", "unit", "balance").iter_rows()
-    return {(fund, in_currency(account, unit)): figure for fund, account, unit, figure in rows}
+def _window(day: Day, item: Unmatched) -> int:
+    """For how many trading days the other side may yet show the line."""
+    if item.by_hand or (item.book and item.bank):
+        return 0
+    window = matching(day, item.fund).cash_window
+    if item.book and item.book.kind == "registrar" and item.book.amount > 0:
+        return max(window, int(day.figure("registrar_late_days")))
+    return window
 
 
 def _diagnosis(item: Unmatched) -> str:
@@ -120,6 +116,7 @@ def _items(day: Day) -> tuple[dict[Account, list[Unmatched]], list[Unmatched]]:
 
 
 def _take_apart(day: Day, items: dict[Account, list[Unmatched]]) -> None:
+    """Marks the lines that a person has unmatched, if all of them are still there."""
     for fund, rows in parted(day, "cash"):
         own = [i for (code, _), each in items.items() if code == fund for i in each]
         chosen: dict[int, Unmatched] = {}
@@ -127,8 +124,9 @@ def _take_apart(day: Day, items: dict[Account, list[Unmatched]]) -> None:
             found = (i for i in own if not i.by_hand and id(i) not in chosen and _is(i, row))
             if item := next(found, None):
                 chosen[id(item)] = item
-        for item in chosen.values() if len(chosen) == len(rows) else ():
-            item.by_hand, item.unseen = True, False
+        if len(chosen) == len(rows):
+            for item in chosen.values():
+                item.by_hand, item.unseen = True, False
 
 
 def _is(item: Unmatched, row: MatchedRow) -> bool:
@@ -138,10 +136,8 @@ def _is(item: Unmatched, row: MatchedRow) -> bool:
 
 def _match(day: Day, items: list[Unmatched], oldest: date, made: list[Match]) -> list[Unmatched]:
     fund, account = items[0].fund, items[0].account
-    aside = [i for i in items if i.by_hand or i.line.kind == TOLERATED]
-    offered = [
-        half for i in items if not (i.by_hand or i.line.kind == TOLERATED) for half in _halves(i)
-    ]
+    aside = [item for item in items if _is_set_aside(item)]
+    offered = [half for item in items if not _is_set_aside(item) for half in _halves(item)]
     passes = Passes(offered)
     passes.run(oldest, matching(day, fund).cash_tolerance)
     made += passes.matches
@@ -156,6 +152,10 @@ def _match(day: Day, items: list[Unmatched], oldest: date, made: list[Match]) ->
         left = [item for item in left if item.line.kind != TOLERATED]
         left.append(Unmatched(fund, account, None, Line(day.date, Decimal(rest), "", TOLERATED)))
     return left
+
+
+def _is_set_aside(item: Unmatched) -> bool:
+    return item.by_hand or item.line.kind == TOLERATED
 
 
 def _halves(item: Unmatched) -> list[Unmatched]:
@@ -179,6 +179,7 @@ def _without_stale(day: Day, account: Account, left: list[Unmatched]) -> list[Un
 
 
 def _name(items: list[Unmatched]) -> None:
+    """Gives an id to each that has none. Like lines of one day are told apart by their number."""
     taken = {item.id for item in items}
     counts: Counter[tuple[str, str, date]] = Counter()
     for item in items:
