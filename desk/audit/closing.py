@@ -14,6 +14,7 @@ from desk.engine import engine_version, rules_version
 from desk.reporting import Question, days_asked
 from projections.books import Books
 from projections.canonical import digest_of_rows, only_in
+from projections.funding.ahead import digest_of_terms_ahead
 from projections.reconciliation.status import worst_of
 from projections.report import reports
 from settlement.domain.clock import MOMENT, in_shanghai
@@ -93,6 +94,7 @@ def close_day(
         engine=engine_version(),
         rules=rules_version(books, day),
         inputs=books.key(day),
+        terms_ahead=digest_of_terms_ahead(books.day(day)),
         verdict=verdict,
         reports={name: digest_of_rows(each) for name, each in rows.items()},
         opening=sealing.digest_of_state(opening),
@@ -115,7 +117,8 @@ def changed_reports(books: Books, seal: Seal, *names: str) -> list[str]:
     """The sealed reports that later events have changed. Any at all makes the day restated."""
     day = seal.decision.day
     same_books = day >= books.first_day and books.key(day) == seal.decision.inputs
-    if same_books and not _decided_since(books, seal):
+    same_terms = same_books and digest_of_terms_ahead(books.day(day)) == seal.decision.terms_ahead
+    if same_terms and not _decided_since(books, seal):
         return []
     return [
         name

@@ -29,7 +29,9 @@ class DayClosed(_OfADay):
     engine: str
     rules: str
     inputs: str
-    """The day's checkpoint key: while it holds, nothing that the day depends on has changed."""
+    """The day's checkpoint key: while it holds, nothing that its books depend on has changed."""
+    terms_ahead: str | None = None
+    """A digest of the later terms that its reports read, such as tomorrow's top-up hour."""
     verdict: str
     reports: dict[str, str]
     """Each report's digest."""
