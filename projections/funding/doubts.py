@@ -1,4 +1,4 @@
-"""What the funding check knows that it has not counted. Its figures stand, and prove nothing."""
+"""What the funding check has not counted, or may count twice. Its figures then prove nothing."""
 
 from typing import Final
 
@@ -7,6 +7,7 @@ import polars as pl
 from projections.day import Day
 from projections.funding.flows import next_settlement_day, trade_day
 from projections.gaps import earlier_gaps
+from projections.instructions.overlaps import overlaps
 from projections.projection import derived
 from projections.reserve.months import NAMES
 from projections.reserve.positions import positions
@@ -28,7 +29,7 @@ def doubts(day: Day) -> pl.DataFrame:
         )
     )
     return (
-        stack([earlier, _unknown_adjustments(day)], _DOUBT)
+        stack([earlier, _unknown_adjustments(day), _counted_twice(day)], _DOUBT)
         .sort(list(_DOUBT))
         .group_by("fund")
         .agg(pl.col("doubt").str.join("; "), pl.col("doubt_zh").str.join("；"))
@@ -53,5 +54,17 @@ def _unknown_adjustments(day: Day) -> pl.DataFrame:
             "doubt_zh": f"{NAMES[kind][1]}调整额未知，未计入",
         }
         for fund, kind in places
+    )
+    return frame(rows, _DOUBT)
+
+
+def _counted_twice(day: Day) -> pl.DataFrame:
+    rows = (
+        {
+            "fund": fund,
+            "doubt": f"instruction {name} may be for {each.payable.item} and both are counted",
+            "doubt_zh": f"指令 {name} 可能对应 {each.payable.item}，两者均已计入",
+        }
+        for (fund, name), each in overlaps(day).items()
     )
     return frame(rows, _DOUBT)

@@ -17,7 +17,7 @@ FORECAST_DAYS = 5
 _UNKNOWN = {"unknown": "未知原因", "unknown_zh": "未知原因"}
 
 
-def _not_counted(day: Day) -> Iterator[str]:
+def _doubts(day: Day) -> Iterator[str]:
     for doubt, funds in doubts(day).group_by("doubt").agg("fund").sort("doubt").rows():
         yield f"{day.date}: for {some_funds(sorted(funds))}, {doubt}."
 
@@ -40,7 +40,7 @@ def _not_counted(day: Day) -> Iterator[str]:
         **_UNKNOWN,
     },
     needs=("clearing", "opening", "registrar"),
-    warnings=_not_counted,
+    warnings=_doubts,
     every_day=True,
 )
 def funding(day: Day) -> pl.DataFrame:
@@ -81,7 +81,7 @@ def custodian(day: Day) -> pl.DataFrame:
         **_UNKNOWN,
     },
     needs=("clearing", "opening"),
-    warnings=_not_counted,
+    warnings=_doubts,
     every_day=True,
 )
 def forecast(day: Day) -> pl.DataFrame:

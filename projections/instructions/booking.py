@@ -7,7 +7,8 @@ import polars as pl
 
 from projections.day import Day
 from projections.funding.flows import FLOW, expects_cash
-from projections.instructions.payables import executions, own_account, prepayments
+from projections.instructions.payables import executions, prepayments
+from projections.instructions.ties import SUSPENSE, own_account
 from projections.ledger.accounts import BANK, REGISTRAR
 from projections.ledger.journal import ENTRY, books
 from settlement.domain.frames import frame
@@ -15,8 +16,6 @@ from settlement.domain.money import YUAN, ZERO
 
 INSTRUCTION: Final = "instruction"
 PREPAID: Final = "prepaid"
-SUSPENSE: Final = "payments"
-"""Paid out, with nothing yet to say what for."""
 
 
 @books()

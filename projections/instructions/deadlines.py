@@ -7,9 +7,10 @@ from decimal import Decimal
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.instructions.hours import instruction_due
-from projections.instructions.payables import INSTRUCTED, Payable, unpaid_after_executions
-from projections.instructions.payables import payables as all_payables
-from projections.instructions.status import Judged, statuses
+from projections.instructions.overlaps import overlaps
+from projections.instructions.payables import INSTRUCTED, payables
+from projections.instructions.status import Judged, statuses, unpaid_after_instructions
+from projections.instructions.ties import Payable
 from projections.projection import derived
 from settlement.domain.instruction import TO_PAY
 from settlement.domain.terms.instructions import InstructionTerms
@@ -21,31 +22,33 @@ _CLAUSE = "Agreement: instructions"
 @derived
 def uninstructed(day: Day) -> list[tuple[Payable, Decimal]]:
     """Each payable, with the part of it for which no valid instruction has come."""
-    unpaid = unpaid_after_executions(day)
-    for each in statuses(day):
-        if each.status != "executed":
-            unpaid.take(each.tie)
+    unpaid = unpaid_after_instructions(day)
     return [
         (payable, left)
-        for payable in all_payables(day)
+        for payable in payables(day)
         if (left := unpaid.left[payable.key]) > 0 and not (payable.failed or payable.lapsed)
     ]
 
 
 @sets_deadlines
 def missing_instructions(day: Day) -> Iterator[Deadline]:
+    suspects = {each.payable.key: each.instruction for each in overlaps(day).values()}
     for payable, left in uninstructed(day):
+        unless = unless_zh = ""
+        if suspect := suspects.get(payable.key):
+            unless = f", unless {suspect.instruction_id} is for it"
+            unless_zh = f"，请先核实 {suspect.instruction_id} 是否即为该笔"
         if payable.at_csdc and payable.has_moved(day.now):
             yield Deadline(
                 datetime.combine(payable.settle_date, day.hour("working_day_ends")),
                 payable.fund,
                 "manager",
                 "instruction_to_follow",
-                f"Send the instruction for {payable.item}, which was paid on CSDC's data",
+                f"Send the instruction for {payable.item}, which was paid on CSDC's data{unless}",
                 _CLAUSE,
                 "The payment stands without the manager's instruction",
                 left,
-                f"补发 {payable.item} 的划款指令 (已按中国结算数据付款)",
+                f"补发 {payable.item} 的划款指令 (已按中国结算数据付款){unless_zh}",
                 "该笔付款缺少管理人指令",
             )
         elif payable.kind in INSTRUCTED:
@@ -54,13 +57,13 @@ def missing_instructions(day: Day) -> Iterator[Deadline]:
                 payable.fund,
                 "manager",
                 f"{payable.kind}_instruction",
-                f"Send the instruction to pay {payable.item}",
+                f"Send the instruction to pay {payable.item}{unless}",
                 _CLAUSE,
                 "The custodian may pay on CSDC's data, or the item fails"
                 if payable.at_csdc
                 else "The custodian cannot pay, and the manager answers for the delay",
                 left,
-                f"发送 {payable.item} 的划款指令",
+                f"发送 {payable.item} 的划款指令{unless_zh}",
                 "托管人可按中国结算数据付款或交收失败"
                 if payable.at_csdc
                 else "托管人无法付款。延误由管理人承担",

@@ -1,14 +1,13 @@
-"""Payments that the books already owe, and how an instruction is tied to one.
+"""Payments that the books already owe, and the executed instructions that are tied to them.
 
 A due moves the bank by itself, so an instruction that is tied to it books nothing. The tie is
 worked out and never stored: a due that is ingested after its payment still takes it over. One that
 arises only on a later day finds the payment waiting for it, as a prepayment.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Final
 
@@ -16,6 +15,7 @@ import polars as pl
 
 from projections.clearing.gross import gross_items
 from projections.day import Day
+from projections.instructions.ties import ONE_A_DAY, Key, Payable, Tie, Unpaid, own_account, untied
 from projections.ledger.accounts import BANK, REGISTRAR
 from projections.ledger.dues import all_dues
 from projections.ledger.journal import after_opening
@@ -23,101 +23,15 @@ from projections.projection import carried, derived
 from settlement.domain.decisions.instructions import InstructionExecuted
 from settlement.domain.events import Recorded
 from settlement.domain.instruction import Instruction
-from settlement.domain.money import YUAN, ZERO
+from settlement.domain.money import YUAN
 from settlement.domain.tables.registrar import DIVIDEND
 from settlement.domain.terms.instructions import InstructionTerms
-
-Key = tuple[str, str, str, date]
 
 INSTRUCTED: Final = (REGISTRAR, DIVIDEND, "gross", "ipo", "interbank", "deposit", "fund_purchase")
 """The kinds of due that the manager must instruct. For a net with CSDC, its data is enough."""
 
-_ONE_A_DAY: Final = (REGISTRAR, DIVIDEND)
-"""A fund has one due of each a day, which may be paid in parts."""
-
 _REMEMBERED: Final = timedelta(days=366)
 """How long a due and its instruction wait for each other. It bounds the carried state."""
-
-_OWN_ACCOUNTS: Final = {
-    "management_fee": "fees_payable:management",
-    "custody_fee": "fees_payable:custody",
-    "sales_service_fee": "fees_payable:sales_service",
-    "commission": "commission",
-}
-
-
-@dataclass(frozen=True)
-class Payable:
-    fund: str
-    kind: str
-    item: str
-    arose: date
-    account: str
-    settle_date: date
-    amount: Decimal
-    moves_at: datetime | None
-    """None for a gross item that has not settled."""
-    at_csdc: bool = False
-    """The custodian may pay it on CSDC's data, with the instruction to follow."""
-    failed: bool = False
-    paid: Decimal = ZERO
-    """By instructions executed on earlier days."""
-    lapsed: bool = False
-    """It moved days ago. Its instruction is no longer chased, but must not pay it again."""
-
-    @property
-    def key(self) -> Key:
-        return self.fund, self.kind, self.item, self.arose
-
-    def has_moved(self, moment: datetime) -> bool:
-        return self.moves_at is not None and self.moves_at <= moment
-
-
-@dataclass(frozen=True)
-class Tie:
-    payable: Payable
-    amount: Decimal
-
-
-class Unpaid:
-    """What is left of each payable, as instructions are tied to them one after another."""
-
-    def __init__(self, payables: Sequence[Payable]) -> None:
-        self.left = {payable.key: payable.amount - payable.paid for payable in payables}
-        self._of_fund: dict[str, list[Payable]] = defaultdict(list)
-        for payable in payables:
-            self._of_fund[payable.fund].append(payable)
-
-    def tie_for(self, instruction: Instruction) -> Tie | None:
-        fitting = [
-            payable
-            for payable in self._of_fund[instruction.fund]
-            if self.left[payable.key] > 0 and _fits(instruction, payable, self.left[payable.key])
-        ]
-        if not fitting:
-            return None
-        best = min(
-            fitting,
-            key=lambda payable: (
-                self.left[payable.key] != instruction.amount,
-                abs(payable.settle_date - instruction.pays_on),
-                payable.kind != instruction.business,
-                payable.failed,
-            ),
-        )
-        return Tie(best, min(instruction.to_pay, self.left[best.key]))
-
-    def take(self, tie: Tie | None) -> None:
-        if tie:
-            self.left[tie.payable.key] -= tie.amount
-
-    def pay(self, instruction: Instruction) -> Tie | None:
-        self.take(tie := self.tie_for(instruction))
-        return tie
-
-
-def own_account(instruction: Instruction) -> str | None:
-    return instruction.account or _OWN_ACCOUNTS.get(instruction.kind)
 
 
 def oldest_kept(day: Day) -> date:
@@ -163,14 +77,14 @@ def prepayments(day: Day) -> list[tuple[Instruction, Tie | None]]:
     """What earlier days paid with nothing due, and the due that each has found since."""
     waiting = waiting_prepayments.before(day)
     unpaid = Unpaid([each for each in _owed(day) if not each.failed] if waiting else ())
-    return [(each, unpaid.pay(each)) for each in waiting]
+    return list(zip(waiting, unpaid.pay(waiting), strict=True))
 
 
 @derived
 def executions(day: Day) -> list[tuple[Recorded[InstructionExecuted], Tie | None]]:
     made = sorted(day.decisions(InstructionExecuted), key=lambda each: each.decision.moment)
     unpaid = Unpaid(payables(day) if made else ())
-    return [(each, unpaid.pay(each.decision.seen)) for each in made]
+    return list(zip(made, unpaid.pay([each.decision.seen for each in made]), strict=True))
 
 
 def unpaid_after_executions(day: Day) -> Unpaid:
@@ -207,9 +121,7 @@ def waiting_prepayments(day: Day) -> list[Instruction]:
     ]
     taken += [(made.decision.seen, tie) for made, tie in executions(day)]
     return [
-        each.model_copy(update={"amount": rest})
-        for each, tie in taken
-        if (rest := each.to_pay - (tie.amount if tie else ZERO)) and _may_yet_fall_due(day, each)
+        rest for each, tie in taken if (rest := untied(each, tie)) and _may_yet_fall_due(day, each)
     ]
 
 
@@ -228,27 +140,11 @@ def _may_yet_fall_due(day: Day, paid: Instruction) -> bool:
     return paid.pays_on >= oldest_kept(day)
 
 
-def _fits(instruction: Instruction, payable: Payable, left: Decimal) -> bool:
-    if instruction.settles:
-        return instruction.settles == payable.item
-    on_the_day = instruction.pays_on == payable.settle_date
-    same_kind = instruction.business == payable.kind
-    if instruction.kind in _ONE_A_DAY:
-        return same_kind and (on_the_day or instruction.amount == left)
-    if instruction.amount != left:
-        return False
-    if same_kind or payable.lapsed:
-        return same_kind
-    if own_account(instruction) not in (None, payable.account):
-        return False
-    return on_the_day or (payable.kind in _ONE_A_DAY and instruction.pays_on > payable.settle_date)
-
-
 def _of_dues(day: Day) -> Iterator[Payable]:
     dues = all_dues(day)
     if dues.is_empty():
         return
-    is_net = pl.col("kind").is_in(_ONE_A_DAY)
+    is_net = pl.col("kind").is_in(ONE_A_DAY)
     alone = pl.col("item").is_not_null() & (pl.col("kind") != "gross")
     dues = dues.filter(is_net | alone, through=BANK, currency=YUAN)
     if dues.is_empty():

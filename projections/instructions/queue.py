@@ -11,7 +11,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from projections.instructions.cash import Cash
-from projections.instructions.payables import Key, Payable, Tie
+from projections.instructions.ties import Key, Payable, Tie
 from settlement.domain.money import ZERO
 
 

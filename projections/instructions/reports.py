@@ -7,9 +7,8 @@ import polars as pl
 
 from projections.day import Day
 from projections.funding.flows import FLOW, expects_cash
-from projections.instructions.booking import SUSPENSE
-from projections.instructions.payables import own_account
 from projections.instructions.status import Judged, statuses
+from projections.instructions.ties import SUSPENSE, own_account
 from projections.instructions.warnings import cautions
 from projections.report import report
 from settlement.domain.clock import MOMENT

@@ -13,14 +13,13 @@ from projections.instructions.cases import Case, cases_of
 from projections.instructions.cash import cash_by_fund
 from projections.instructions.checks import faults
 from projections.instructions.payables import (
-    Payable,
-    Tie,
     executions,
     oldest_kept,
     payables,
     unpaid_after_executions,
 )
 from projections.instructions.queue import Claim, Queue
+from projections.instructions.ties import Payable, Tie, Unpaid
 from projections.projection import carried, derived
 from settlement.domain.instruction import Instruction, Status
 
@@ -58,6 +57,16 @@ def open_instructions(day: Day) -> list[Case]:
         if not each.case.on_file
         or (not each.case.outcome and (each.status != "refused" or _is_ahead(day, each)))
     ]
+
+
+@derived
+def unpaid_after_instructions(day: Day) -> Unpaid:
+    """What is left of each payable once every valid instruction is paid."""
+    unpaid = unpaid_after_executions(day)
+    for each in statuses(day):
+        if each.status != "executed":
+            unpaid.take(each.tie)
+    return unpaid
 
 
 def queues(day: Day) -> Mapping[str, Queue]:

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from projections.day import Day
 from projections.expected import usual_files
-from projections.instructions.payables import INSTRUCTED, own_account
+from projections.instructions.overlaps import overlaps, paid_untied, resembles
+from projections.instructions.payables import INSTRUCTED
 from projections.instructions.status import Judged, queues, statuses
+from projections.instructions.ties import own_account
 from projections.projection import derived
-from settlement.domain.instruction import TO_PAY
+from settlement.domain.decisions.instructions import InstructionExecuted
+from settlement.domain.instruction import TO_PAY, Instruction
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def funds_without_clearing(day: Day) -> set[str]:
 
 @warns_of_instruction
 def _duplicates(day: Day, judged: Judged) -> Iterator[Caution]:
-    first = _first_of_each_payment(day)[_payment(judged)]
+    first = _first_of_each_payment(day)[_payment(judged.instruction)]
     if first != judged.instruction.instruction_id:
         yield Caution(
             "suspected_duplicate",
@@ -65,12 +68,36 @@ def _booking(day: Day, judged: Judged) -> Iterator[Caution]:
             "Its row was corrected or withdrawn after it was executed. The payment stands.",
             "指令执行后其记录被更正或撤回。已付款项不变。",
         )
-    if sent.business in INSTRUCTED and not (judged.tie or own_account(sent) or judged.reason):
+    if overlap := overlaps(day).get(sent.key):
+        item, left = overlap.payable.item, overlap.uninstructed
+        yield Caution(
+            "may_pay_a_due",
+            f"It may be for {item}, of which {left:,} has no instruction. It is not tied to that, "
+            "so the books pay both. Before executing, give it `settles` or `account`.",
+            f"该指令可能对应 {item} (尚无指令的金额为 {left:,})，但未与之关联，账上将重复扣款。"
+            "执行前请填写对应项目或科目。",
+        )
+    elif sent.business in INSTRUCTED and not (judged.tie or own_account(sent) or judged.reason):
         yield Caution(
             "nothing_due_yet",
             "The books have no such amount due. Until they do, it is booked to `payments`.",
             "账上尚无对应应付款。在此之前记入 payments 科目。",
         )
+
+
+@warns_of_instruction
+def _paid_already(day: Day, judged: Judged) -> Iterator[Caution]:
+    if (tie := judged.tie) is None:
+        return
+    for paid in paid_untied(day):
+        is_another = paid.fund == tie.payable.fund and paid.key != judged.instruction.key
+        if is_another and resembles(paid, tie.payable, tie.amount):
+            yield Caution(
+                "may_be_paid_already",
+                f"{paid.instruction_id} may have paid {tie.payable.item} already.",
+                f"{tie.payable.item} 可能已由指令 {paid.instruction_id} 支付。",
+            )
+            return
 
 
 @warns_of_instruction
@@ -98,9 +125,12 @@ def _first_of_each_payment(day: Day) -> dict[tuple[object, ...], str]:
     live = [each for each in statuses(day) if each.status not in ("refused", "cancelled")]
     # Of two twins the one still to pay is the suspect, whichever came first.
     live.sort(key=lambda each: each.status != "executed")
-    return {_payment(each): each.instruction.instruction_id for each in reversed(live)}
+    since = min(each.instruction.pays_on for each in live)
+    paid = (m.decision for m in day.books.facts.decisions(InstructionExecuted, since, day.date))
+    in_turn = [each.seen for each in paid if each.day < day.date]
+    in_turn += [each.instruction for each in live]
+    return {_payment(sent): sent.instruction_id for sent in reversed(in_turn)}
 
 
-def _payment(judged: Judged) -> tuple[object, ...]:
-    sent = judged.instruction
+def _payment(sent: Instruction) -> tuple[object, ...]:
     return sent.fund, sent.payee_account, sent.amount, sent.pay_date

@@ -7,8 +7,8 @@ from typing import Any, Final
 import polars as pl
 
 from projections.day import Day
-from projections.instructions.payables import own_account
 from projections.instructions.status import Judged, statuses
+from projections.instructions.ties import own_account
 from projections.instructions.warnings import Caution, warns_of_instruction
 from projections.ledger.accounts import COMMISSION, REGISTRAR
 from projections.limits.funds import supervised
