@@ -4,34 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import Conflict
 from settlement.domain.tables.books import MANAGER_BALANCES, OPENING
-from settlement.domain.tables.csdc import CLEARING, SUMMARY
-from settlement.store import history
-from settlement.store.catalogue import DELIVERY, select_entries
 from settlement.store.delivery import Plan, name_files, rows_in_words
 from settlement.store.events import Mode
 from settlement.store.offers import Offer
 from settlement.store.overlap import among, overlap_of
 from settlement.store.view import View, by_span
-
-
-def renamed_copy(view: View, sha256: str, offers: Sequence[Offer]) -> str | None:
-    """A name can decide a clearing file's batch and day, but its business happened only once."""
-    if not any(map(_has_dated_business, offers)):
-        return None
-    where = "subject = ? AND day = ? AND source = ?"
-    for twin in select_entries(view.shelf.log.database, where, DELIVERY, str(ALWAYS), sha256):
-        if twin.position not in view.outline.withdrawn:
-            present = view.outline.reread.get(twin.position, twin.position)
-            [file] = history.deliveries(view, [present])
-            return (
-                f"It is a copy of {name_files(view, {twin.position})}, the file of "
-                f"{file.days[-1]}, and is not counted again. If that one has the wrong day or "
-                f"batch, `settle withdraw {twin.position}` and ingest this one again."
-            )
-    return None
 
 
 def check_addition(view: View, path: str, offers: Sequence[Offer]) -> None:
@@ -57,42 +36,15 @@ def check_addition(view: View, path: str, offers: Sequence[Offer]) -> None:
 def cautions(view: View, offers: Sequence[Offer], plan: Plan, mode: Mode) -> Iterator[str]:
     """`view` is the log without the file."""
     for offer in offers:
-        yield from _empty_beside_filled(view, offer)
         if mode == "add":
             yield from _counted_twice(view, offer)
         if mode == "replace" and not offer.table.standing:
             yield from _left_in_force(view, offer, plan.overlapped)
-    if mode == "replace" and not plan.overlapped:
+    if mode == "replace" and not (plan.overlapped or plan.displaced):
         yield (
             "It supersedes nothing. If it stands for a file that was stored under another fund, "
             "participant or day, withdraw that one."
         )
-
-
-def _has_dated_business(offer: Offer) -> bool:
-    dated = (pl.col("stage") != "memo") & pl.col("settle_date").is_not_null()
-    return offer.table in (CLEARING, SUMMARY) and offer.rows.select(dated.any()).item()
-
-
-def _empty_beside_filled(view: View, offer: Offer) -> Iterator[str]:
-    """An empty CSDC file may not name its participant, so it conflicts with nobody's rows."""
-    for span in offer.batched.spans:
-        kind, slash, participant = span.source.partition("/")
-        if not slash or bool(participant) != bool(span.rows):
-            continue
-        others = {
-            entry.position
-            for entry in view.in_force(offer.table, span.day, span.day)
-            if entry.source.startswith(f"{kind}/")
-            and (entry.source != f"{kind}/") == bool(entry.rows) != bool(span.rows)
-        }
-        if others:
-            state = "is empty" if span.rows else "has rows"
-            yield (
-                f"{name_files(view, others)} is also a {kind} of {span.day}, and {state}. An empty "
-                "file names no participant, so both stand. If they are one participant's, "
-                "withdraw the wrong one."
-            )
 
 
 def _counted_twice(view: View, offer: Offer) -> Iterator[str]:

@@ -112,7 +112,10 @@ def _around(view: View, entries: Sequence[Entry]) -> set[Entry]:
 
 def _same_reading(view: View, position: int, old: Sequence[Entry], offers: Sequence[Offer]) -> bool:
     spans = {(offer.table.name, *span) for offer in offers for span in offer.spans}
-    if spans != {(entry.subject, entry.source, entry.day) for entry in old}:
+    held = {(entry.subject, entry.source, entry.day): entry for entry in old}
+    # Beside its own spans, a replacement can hold those of an empty file's opposite.
+    dropped = [e for span, e in held.items() if span not in spans and e.effect != "replace"]
+    if dropped or not spans <= held.keys():
         return False
     stored = stored_rows(view, position)
     order = ["row", "source", "day"]

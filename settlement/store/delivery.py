@@ -10,7 +10,8 @@ from settlement.domain.errors import Conflict
 from settlement.feeds.registry import Feed, Reading
 from settlement.store.batches import Batched
 from settlement.store.catalogue import DELIVERY, TOUCH, select_entries
-from settlement.store.events import Effect, FileRead, Mode, Section, Touch, delivery_stream
+from settlement.store.empty_files import Clash, clashes
+from settlement.store.events import Effect, FileRead, Mode, Section, Span, Touch, delivery_stream
 from settlement.store.log import Pending
 from settlement.store.mapper import Packed, storable
 from settlement.store.offers import Offer, content_columns, describe
@@ -68,6 +69,8 @@ def plan_for(view: View, path: str, offers: Sequence[Offer], mode: Mode) -> Plan
     plan = Plan()
     for offer in offers:
         table = offer.table
+        for clash in clashes(view, offer) if mode != "add" else ():
+            _supersede(view, path, plan, table.name, clash, mode)
         overlap = overlap_of(view, offer)
         if overlap is None:
             plan.add(table.name, "new", offer.batched)
@@ -82,6 +85,16 @@ def plan_for(view: View, path: str, offers: Sequence[Offer], mode: Mode) -> Plan
         for effect, part in overlap.sections(mode):
             plan.add(table.name, effect, part)
     return plan
+
+
+def _supersede(view: View, path: str, plan: Plan, table: str, clash: Clash, mode: Mode) -> None:
+    """The file says that the other's sources have no rows, and so takes their place."""
+    positions = {entry.position for entry in clash.stored}
+    if mode != "replace" or not clash.can_replace:
+        raise clash.conflict(path, name_files(view, positions))
+    spans = tuple(Span(entry.source, entry.day, 0, ()) for entry in clash.stored)
+    plan.add(table, "replace", Batched(spans, ()))
+    plan.displaced |= positions
 
 
 def same_file(view: View, sha256: str, offers: Sequence[Offer]) -> int | None:
@@ -99,7 +112,7 @@ def same_file(view: View, sha256: str, offers: Sequence[Offer]) -> int | None:
             continue
         present = view.outline.reread.get(twin.position, twin.position)
         entries = select_entries(database, "position = ? AND effect <> ?", present, TOUCH)
-        if {(e.subject, e.source, e.day) for e in entries if e.subject[0] != "@"} == spans:
+        if spans <= {(entry.subject, entry.source, entry.day) for entry in entries}:
             return twin.position
     return None
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import polars as pl
 
@@ -43,7 +44,7 @@ class Overlap:
     def displaced_days(self) -> set[date]:
         return set(among(self.offer.table, self.holders, self.different)["day"].unique())
 
-    def _part(self, units: pl.DataFrame, how: "pl._typing.JoinStrategy") -> Batched:
+    def _part(self, units: pl.DataFrame, how: Literal["semi", "anti"]) -> Batched:
         offer = self.offer
         rows = among(offer.table, offer.rows, units, how)
         silent = [(span.source, span.day) for span in offer.batched.spans if not span.rows]
@@ -98,13 +99,13 @@ def overlap_of(view: View, offer: Offer) -> Overlap | None:
     echoes = _echoes(table, ours, theirs, holders)
     if not echoes.is_empty():
         ours, theirs, holders = (among(table, r, echoes, "anti") for r in (ours, theirs, holders))
-    only_offered, only_stored = _unmatched(table, ours, theirs)
+    only_offered, only_stored = unmatched(ours, theirs, content_columns(table))
     different = _units(table, only_offered, only_stored)
     return Overlap(offer, shared, different, holders, only_offered, only_stored)
 
 
 def among(
-    table: Table, rows: pl.DataFrame, units: pl.DataFrame, how: "pl._typing.JoinStrategy" = "semi"
+    table: Table, rows: pl.DataFrame, units: pl.DataFrame, how: Literal["semi", "anti"] = "semi"
 ) -> pl.DataFrame:
     """The rows that belong to these units or, with `anti`, those that do not."""
     on = list(table.identity)
@@ -122,9 +123,9 @@ def _echoes(
     found = [several.clear()]
     for (position,), units in several.group_by("position"):
         one = among(table, theirs.filter(pl.col("position") == position), units)
-        unmatched = _unmatched(table, among(table, ours, units), one)
+        rest = unmatched(among(table, ours, units), one, content_columns(table))
         said = among(table, units, one)  # an empty file is no echo of anything
-        found.append(among(table, said, _units(table, *unmatched), "anti"))
+        found.append(among(table, said, _units(table, *rest), "anti"))
     return _units(table, *found)
 
 
@@ -132,11 +133,10 @@ def _units(table: Table, *frames: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([rows.select(table.identity) for rows in frames]).unique()
 
 
-def _unmatched(
-    table: Table, ours: pl.DataFrame, theirs: pl.DataFrame
+def unmatched(
+    ours: pl.DataFrame, theirs: pl.DataFrame, content: list[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each side's rows that the other lacks. Two equal rows are two facts, and need two."""
-    content = content_columns(table)
     if ours.select(content).equals(theirs.select(content)):
         return ours.clear(), theirs.clear()
     nth = pl.int_range(pl.len()).over(content).alias("_nth")

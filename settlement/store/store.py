@@ -12,7 +12,8 @@ from settlement.domain.terms_file import as_rows, shipped_entries, shipped_text
 from settlement.feeds.registry import Feed, Incoming, Part, Reading
 from settlement.store import history
 from settlement.store.archive import Archive
-from settlement.store.cautions import cautions, check_addition, renamed_copy
+from settlement.store.cautions import cautions, check_addition
+from settlement.store.copies import renamed_copy
 from settlement.store.corrections import Withdrawal, decide_withdrawal, plan_reread
 from settlement.store.delivery import (
     Receipt,

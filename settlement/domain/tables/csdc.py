@@ -5,12 +5,31 @@ A source is `kind/participant`, where the kind includes the batch: `jsmx02/JS001
 positive, paid or delivered negative, and bonds count in 张.
 """
 
-from typing import Final
+from string import digits
+from typing import Final, NamedTuple, Self
 
 import polars as pl
 
 from settlement.domain.facts import Table
 from settlement.domain.money import AMOUNT, PRICE
+
+
+class Sender(NamedTuple):
+    """A source, in its two parts."""
+
+    kind: str
+    participant: str
+
+    @classmethod
+    def of(cls, source: str) -> Self:
+        kind, _, participant = source.partition("/")
+        return cls(kind, participant)
+
+    def may_be(self, other: "Sender") -> bool:
+        """They differ only in what a file can lose with its name: the batch, the participant."""
+        same_layout = self.kind.rstrip(digits) == other.kind.rstrip(digits)
+        return same_layout and len({self.participant, other.participant} - {""}) < 2
+
 
 CLEARING: Final = Table(
     "clearing",
@@ -198,3 +217,9 @@ BOND_FIGURES: Final = Table(
     },
     starts_books=False,
 )
+
+BY_SENDER: Final = (
+    *(CLEARING, HOLDINGS, MOVEMENTS, SUMMARY, EXCHANGE_TRADES),
+    *(CASH_BALANCES, CASH_MOVEMENTS, OPEN_REPOS, ENCUMBRANCES),
+)
+"""The tables whose sources can name a participant."""
