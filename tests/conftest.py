@@ -27,6 +27,8 @@ def shared():
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="months of simulation, and 200 kills")
+    parser.addoption("--seed", type=int, default=1, help="of the simulation")
+    parser.addoption("--days", type=int, help="trading days of simulation, at most 80")
 
 
 @pytest.fixture(scope="session")

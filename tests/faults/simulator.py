@@ -1,264 +1,328 @@
-"""Seeded months of business, with files that are late, repeated, wrong and broken.
+"""Seeded months of business, with late, repeated, wrong and broken files, and people's decisions.
 
-After every step the product's answers are compared with the model's.
+After every step the product's answers are compared with the model's. One folder of checkpoints
+serves the whole run, and from time to time every report is compared with an empty cache's.
 """
 
 import random
 import shutil
 from collections import Counter
-from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from desk.cli.main import run
 from settle import Refused
-from tests.faults.model import (
-    FUNDS,
-    OPENED,
-    OPENING_CASH,
-    OPENING_SHARES,
-    SECURITIES,
+from tests.faults import comparing, files
+from tests.faults.model import PAYMENTS_MADE_AT, Books
+from tests.faults.record import (
+    POOR,
+    RICH,
+    RICH_TOO,
+    Decision,
     Delivery,
-    Model,
-    Trade,
-    next_trading_day,
+    Record,
+    shift,
 )
-from tests.scenarios.writers import dbf
+from tests.faults.world import World
 
-COMPARED = {
-    "obligations": ("fund", "settle_date", "amount"),
-    "holdings": ("fund", "security", "quantity"),
-    "cash": ("fund", "account", "balance"),
-}
-
-
-def set_up(desk, folder):
-    terms = "".join(
-        f'[[fund]]\ncode = "{fund}"\nterms = "hybrid"\nbank_account = "61{fund}"\n'
-        f'securities_accounts = {{ SH = ["{account}"] }}\n'
-        for fund, account in FUNDS.items()
-    )
-    balances = {"bank": OPENING_CASH} | {f"{code}.SH": OPENING_SHARES for code in SECURITIES}
-    opening = [f"{fund},{OPENED},{k},{v}" for fund in FUNDS for k, v in balances.items()]
-    (folder / "funds.toml").write_text(terms)
-    (folder / "opening.csv").write_text("\n".join(["fund,date,account,opening_balance", *opening]))
-    assert not desk.ingest(folder / "funds.toml", folder / "opening.csv").refused
-
-
-def clearing_file(day, trades):
-    dates = {"QSRQ": f"{day:%Y%m%d}", "JSRQ": f"{next_trading_day(day):%Y%m%d}"}
-    rows = [
-        {
-            **dates,
-            "CJBH": trade.number,
-            "ZQZH": FUNDS[trade.fund],
-            "ZQDM1": trade.security,
-            "MMBZ": "B" if trade.quantity > 0 else "S",
-            "SL": trade.quantity,
-            "QSJE": trade.net + trade.fee,
-            "JSF": -trade.fee,
-            "SJSF": trade.net,
-        }
-        for trade in trades
-    ]
-    return f"jsmx02_js001.{day.month:x}{day.day:02}", dbf("jsmx", rows)
+STEPS_A_DAY = 4
+OUTCOMES = {"new": "stored", "replace": "replaced", "add": "added"}
 
 
 class Simulator:
-    def __init__(self, desk, folder, cache, seed):
-        self.desk, self.folder, self.cache = desk, folder, cache
+    def __init__(self, desk, location, folder, seed):
+        """`desk` is open on `location`, and keeps its checkpoints in `folder / "cache"`."""
+        self.desk, self.location, self.folder = desk, location, folder
         self.random = random.Random(seed)
-        self.model = Model()
-        self.truth = Model()
-        self.days, self.unsent, self.unstated = [], [], []
-        self.printed = []
-        self.sealed = {}
+        self.world, self.record = World(self.random), Record()
+        self.days, self.unsent, self.sent = [], [], []
+        self.printed, self.sealed = [], {}
         self.done = Counter()
-        self.numbers = iter(range(1, 10**6))
-        set_up(desk, folder)
+        for file in (files.terms(), files.securities()):
+            assert self.ingest(*file) == "stored"
+        for source in self.world.open():
+            self.deliver(source, self.world.told(source))
 
     def run(self, days):
-        actions = [
-            *[self.send] * 4,
-            *[self.state_holdings] * 3,
-            *[self.correct, self.close] * 2,
-            *[self.repeat, self.send_broken, self.supplement, self.withdraw, self.strike],
-            *[self.lose_the_cache, self.look_back],
+        # Drawn from a shuffled deck, so that even a short run does nearly everything.
+        deck = [
+            *[self.correct_clearing] * 4,
+            *[self.correct, self.work_a_charge, self.decide_an_instruction] * 2,
+            *[self.withdraw, self.strike, self.supplement, self.send_late, self.close],
+            *[self.repeat, self.send_broken, self.change_the_rate, self.take_back_a_decision],
+            *[self.confirm_a_default, self.explain_a_break, self.look_back, self.spoil_the_cache],
         ]
-        for _ in range(days):
-            self.trade()
-            for action in self.random.choices(actions, k=6):
-                if action():
-                    self.done[action.__name__] += 1
-                    self.compare(
-                        self.random.choice([*self.days[-5:], self.random.choice(self.days)])
-                    )
-        self.lose_the_cache()
-        for _ in range(5):
-            self.look_back()
+        hand = []
+        for number in range(days):
+            self.evening()
+            self.compare(self.today)
+            hand += self.random.sample(deck, len(deck)) if len(hand) < len(deck) else []
+            taken = 0
+            for step in list(hand):
+                if taken < STEPS_A_DAY and step():
+                    hand.remove(step)
+                    taken += 1
+                    self.done[step.__name__] += 1
+                    self.compare(self.random.choice([self.today, self.random.choice(self.days)]))
+            # Every projection is warm before the next corrections, and checked after them.
+            if number % 5 == 2 or number == days - 1:
+                earlier = self.random.choice(self.days)
+                comparing.with_an_empty_cache(self.location, [earlier, self.today])
+        self.look_back()
         if self.sealed:
             assert self.desk.replay(min(self.sealed), max(self.sealed)).is_empty()
         assert self.desk.verify().findings == ()
 
-    def trade(self):
-        day = next_trading_day(self.days[-1] if self.days else OPENED)
-        trades = self.invent()
-        trades += trades[:1] * self.random.randint(0, 1)  # two equal fills are both real
-        self.truth.clearing.append(Delivery(day, trades, "new", 0))
-        for days in (self.days, self.unsent, self.unstated):
-            days.append(day)
+    @property
+    def today(self):
+        return self.days[-1]
 
-    def invent(self):
-        pick = self.random
-        return [
-            Trade(
-                next(self.numbers),
-                pick.choice(list(FUNDS)),
-                pick.choice(SECURITIES),
-                pick.choice([-100, 100]) * pick.randint(1, 30),
-                Decimal(pick.randint(100_000, 9_000_000)) / 100,
-                Decimal(pick.randint(1, 999)) / 100,
-            )
-            for _ in range(pick.randint(1, 5))
-        ]
+    def evening(self):
+        """Most of the day's files come, in any order, and some of them are wrong."""
+        self.unsent += self.world.next_day()
+        self.days.append(self.world.day)
+        self.send(0.85)
 
-    # What can happen. Each says whether it did.
+    # The steps. Each says whether it could be taken.
 
-    def send(self):
-        if not self.unsent:
+    def send_late(self):
+        return self.send(1)
+
+    def correct_clearing(self):
+        return self.correct("clearing")
+
+    def correct(self, *kinds):
+        """Often many days back, and often a mistake of its own."""
+        if not (sent := self.pick(*kinds)):
             return False
-        day = self.unsent.pop(self.random.randrange(len(self.unsent)))
-        first, *rest = self.truth.trades(day)
-        wrong = replace(first, quantity=first.quantity * 2, amount=first.amount * 2)
-        self.deliver(day, [self.random.choice([first, wrong]), *rest], "new")
+        source, stored = sent.source, self.record.rows_of(sent.source)
+        rows = self.world.told(source)
+        if rows == stored or self.random.random() < 0.4:
+            rows = self.world.mistold(source, stored)
+        known = [stored, *(each.rows for each in self.record.history(source))]
+        if Counter(rows) in map(Counter, known):
+            return False
+        assert self.ingest(*files.file_of(source, rows), source=source) == "refused"
+        self.deliver(source, rows, "replace")
         return True
-
-    def state_holdings(self):
-        if not self.unstated:
-            return False
-        day = self.unstated.pop(self.random.randrange(len(self.unstated)))
-        held = self.model.statements[day] = self.truth.holdings(day)
-        rows = [
-            {"JZRQ": f"{day:%Y%m%d}", "ZQZH": FUNDS[fund], "ZQDM": security[:6], "YE1": quantity}
-            for (fund, security), quantity in held.items()
-        ]
-        assert self.ingest(f"zqyejs001.{day.month:x}{day.day:02}", dbf("zqye", rows)) == "stored"
-        return True
-
-    def correct(self):
-        if not (sent := self.sent()):
-            return False
-        rows = self.truth.trades(sent.day) if self.random.random() < 0.7 else self.invent()
-        if any(sorted(rows) == sorted(e.rows) for e in self.model.clearing if e.day == sent.day):
-            return False
-        if self.model.trades(sent.day) and sorted(rows) != sorted(self.model.trades(sent.day)):
-            assert self.ingest(*clearing_file(sent.day, rows)) == "refused"
-            self.deliver(sent.day, rows, "replace")
-            return True
-        return False
 
     def supplement(self):
-        if sent := self.sent():
-            self.deliver(sent.day, self.invent(), "add")
+        if sent := self.pick("clearing"):
+            self.deliver(sent.source, [self.world.trade(sent.source.whose)], "add")
         return bool(sent)
 
     def repeat(self):
-        if not (sent := self.sent()):
-            return False
-        name, content = clearing_file(sent.day, sent.rows)
-        assert self.ingest(self.random.choice([name, "renamed.dbf"]), content) == "unchanged"
+        sent = self.pick()
+        name, content = files.file_of(sent.source, sent.rows)
+        name = self.random.choice([name, f"again-{name}"])
+        assert self.ingest(name, content, source=sent.source) == "unchanged"
         return True
 
     def send_broken(self):
-        name, content = clearing_file(self.random.choice(self.days), self.invent())
-        cut = content[: -self.random.randint(2, 500)]
-        garbled = content[:-50] + b"1O0.00" + content[-44:]
-        head = self.desk.log().height
-        assert self.ingest(name, self.random.choice([cut, garbled]), "replace") == "refused"
-        assert self.desk.log().height == head
+        if not (sent := self.pick("clearing", "statement")):
+            return False
+        if sent.source.kind == "statement":
+            unchained = sent.rows[-1]._replace(amount=1)
+            name, content = files.file_of(sent.source, [*sent.rows, unchained])
+        else:
+            rows = [self.world.trade(sent.source.whose)]
+            name, content = files.file_of(sent.source, rows)
+            net = str(rows[0].net).encode()
+            garbled = content.replace(net, net[:-1] + b"O")
+            content = self.random.choice([garbled, content[: -self.random.randint(2, 300)]])
+        commits = self.desk.log().height
+        assert self.ingest(name, content, "replace") == "refused"
+        assert self.desk.log().height == commits
         return True
 
     def withdraw(self):
-        if sent := self.sent():
-            self.take_back(sent.position)
-            sent.withdrawn = True
-        return bool(sent)
+        kinds = ("holdings", "trades", "balances", "statement", "confirmation", "top-up")
+        if not (sent := self.pick(*self.random.choice([kinds, ["clearing"]]))):
+            return False
+        if sent is not self.record.in_force(sent.source)[-1]:
+            return False
+        self.command("withdraw", sent.position)
+        sent.withdrawn = True
+        if not self.record.in_force(sent.source):
+            self.unsent.append(sent.source)
+        return True
 
     def strike(self):
-        sent = self.sent()
+        sent = self.pick("clearing")
         left = sorted(set(range(1, len(sent.rows) + 1)) - sent.struck) if sent else []
         if len(left) < 2:
             return False
         row = self.random.choice(left)
-        self.take_back(sent.position, "--row", row)
+        self.command("withdraw", sent.position, "--row", row)
         sent.struck.add(row)
         return True
 
-    def close(self):
-        day = next((day for day in self.days if day not in self.sealed), None)
-        if day is None:
+    def change_the_rate(self):
+        since = self.random.choice(self.days)
+        if since in self.record.interest_rates:
             return False
-        with pytest.raises(Refused, match="incomplete"):  # no manager or bank ever writes
-            self.desk.close_day(day)
-        self.desk.close_day(day, reason="simulated")
-        self.sealed[day] = self.expected(day)
+        rate = self.record.interest_rates[since] = Decimal(self.random.randint(50, 400)) / 10_000
+        assert self.ingest(*files.interest_rate(since, rate)) == "stored"
         return True
 
-    def lose_the_cache(self):
-        files = sorted(path for path in self.cache.rglob("*") if path.is_file())
-        if self.random.random() < 0.3:
-            shutil.rmtree(self.cache, ignore_errors=True)
-        else:
-            for path in self.random.sample(files, len(files) // 5):
+    def close(self):
+        waiting = [day for day in self.days if day not in self.sealed]
+        for day in waiting[: 1 + len(waiting) // 2]:
+            with pytest.raises(Refused, match="incomplete"):  # one fund's bank never writes
+                self.desk.close_day(day)
+            self.desk.close_day(day, reason="simulated")
+            self.sealed[day] = comparing.expected(self.record, day)
+        return bool(waiting)
+
+    def decide_an_instruction(self):
+        """At most one decision each, and today, while the instruction has not lapsed."""
+        decided = {each.about for each in self.record.decisions}
+        waiting = [
+            (fund, name, status)
+            for fund in (RICH, RICH_TOO)
+            for name, status, _ in sorted(Books(self.record, fund, self.today).instructions())
+            if name not in decided and status != "refused"
+        ]
+        if not waiting:
+            return False
+        fund, name, status = self.random.choice(waiting)
+        asked = (name, "--fund", fund, "--at", f"{self.today} {PAYMENTS_MADE_AT:%H:%M}")
+        self.command("instruction", "execute", *asked, status=2)  # whoever ingested it cannot pay
+        what = "cancel" if status == "held" or self.random.random() < 0.2 else "execute"
+        if status == "held":
+            self.command("instruction", "execute", *asked, user="checker", status=2)
+        (sent,) = next(each.rows for each in self.sent if each.source.whose == name)
+        made = Decision(what, fund, self.today, name, sent.amount)
+        self.decide(made, "instruction", what, *asked)
+        self.command("instruction", "execute", *asked, user="checker", status=2)  # nor anyone twice
+        self.world.truth.decisions.append(made)
+        return True
+
+    def work_a_charge(self):
+        """Propose to book it or to let it stand. Then, mostly, a second person answers."""
+        worked = {each.about for each in self.record.decisions}
+        listed = self.desk.report("breaks", self.today).rows.select("fund", "key", "id")
+        fresh = [
+            row
+            for row in listed.rows()
+            if row[0] in (RICH, RICH_TOO) and row[1].startswith("FEE") and row[1] not in worked
+        ]
+        if not fresh:
+            return False
+        fund, reference, name = self.random.choice(fresh)
+        (charge,) = (each for each in self.world.truth.decisions if each.about == reference)
+        until = self.random.choice([None, None, shift(self.today, 2)])
+        about = (fund, self.today, reference, charge.amount, until)
+        asked = (name, "--date", self.today)
+        proposal = ("accept", "--until", until) if until else ("resolve", "--against", "expenses")
+        self.decide(Decision("propose", *about), "break", *proposal, *asked, user="maker")
+        self.command("break", "approve", *asked, status=2)
+        answer = self.random.choice([*["approve"] * 4, "reject", None])
+        if answer:
+            what = "reject" if answer == "reject" else "accept" if until else "adjust"
+            self.decide(Decision(what, *about), "break", answer, *asked)
+        return True
+
+    def explain_a_break(self):
+        """Any other break. Who has it, and what they say of it, must move no figure."""
+        listed = self.desk.report("breaks", self.today).rows
+        if listed.is_empty():
+            return False
+        asked = (self.random.choice(listed["id"].to_list()), "--date", self.today)
+        self.command("break", "assign", *asked, "--owner", "checker", reason=None)
+        self.command("break", "comment", *asked, "--text", "asked the manager", reason=None)
+        owners = self.desk.report("breaks", self.today).rows.filter(id=asked[0])["owner"]
+        assert owners.to_list() == ["checker"]
+        return True
+
+    def confirm_a_default(self):
+        done = {each.about for each in self.record.decided(POOR, "confirm")}
+        defaults = Books(self.record, POOR, self.today).defaults
+        waiting = [each for each in defaults if each.outstanding and each.day not in done]
+        if not waiting:
+            return False
+        default = self.random.choice(waiting)
+        made = Decision("confirm", POOR, self.today, default.day, default.principal)
+        self.decide(
+            made, "default", "confirm", f"{POOR}/{default.day}", "--at", f"{self.today} 18:00"
+        )
+        return True
+
+    def take_back_a_decision(self):
+        made = [each for each in self.record.decisions if each.what in ("execute", "confirm")]
+        if not made:
+            return False
+        self.record.decisions.remove(taken := self.random.choice(made))
+        self.command("withdraw", taken.position)
+        return True
+
+    def spoil_the_cache(self):
+        cache = self.folder / "cache"
+        if self.random.random() < 0.2:
+            shutil.rmtree(cache)
+            return True
+        # How many files there are is the product's affair, and must not steer the run.
+        pick = random.Random(self.random.random())
+        for path in sorted(path for path in cache.rglob("*") if path.is_file()):
+            if pick.random() < 0.05:
                 path.write_bytes(path.read_bytes()[:-3])
         return True
 
     def look_back(self):
-        if self.printed:
-            position, day, then = self.random.choice(self.printed)
-            assert self.answers(day, position)[0] == then
+        """What was once said, and what was sealed, can be had again."""
+        position, day, then = self.random.choice(self.printed)
+        assert comparing.as_of(self.desk, day, position) == then
         if self.sealed:
             day = self.random.choice(sorted(self.sealed))
-            assert self.answers(day, "close")[0] == self.sealed[day]
-        return False
+            assert comparing.as_of(self.desk, day, "close") == self.sealed[day]
+        return True
 
-    # The product, and the comparison.
-
-    def sent(self):
-        in_force = [each for day in self.days for each in self.model.in_force(day)]
-        return self.random.choice(in_force[-12:]) if in_force else None
-
-    def deliver(self, day, rows, mode):
-        outcome = {"new": "stored", "replace": "replaced", "add": "added"}[mode]
-        assert self.ingest(*clearing_file(day, rows), mode) == outcome
-        self.model.clearing.append(Delivery(day, rows, mode, self.last_position))
-
-    def ingest(self, name, content, mode="new"):
-        (self.folder / name).write_bytes(content)
-        files = self.desk.ingest(self.folder / name, mode=mode, reason="simulated").files
-        self.last_position = files["position"].item()
-        return files["outcome"].item()
-
-    def take_back(self, position, *row):
-        assert run([str(each) for each in ("withdraw", position, *row, "--reason", "error")]) == 0
-
-    def answers(self, day, as_of=None):
-        given = {name: self.desk.report(name, day, as_of=as_of) for name in COMPARED}
-        figures = {
-            name: {(fund, key): value for fund, key, value in given[name].rows[columns].rows()}
-            for name, columns in COMPARED.items()
-        }
-        return figures, given["cash"].position
-
-    def expected(self, day):
-        return {name: getattr(self.model, name)(day) for name in COMPARED}
+    # The product.
 
     def compare(self, day):
-        figures, position = self.answers(day)
-        assert figures == self.expected(day)
-        self.printed.append((position, day, figures))
-        assert "agreed" not in self.desk.report("status", day).rows.filter(area="cash")["status"]
-        if (differing := self.model.holding_breaks(day)) is not None:
-            breaks = self.desk.report("breaks", day).rows.filter(area="securities")
-            assert set(breaks["fund", "key"].rows()) == differing
+        position = comparing.with_the_model(self.location, self.record, day, self.random)
+        self.printed.append((position, day, comparing.expected(self.record, day)))
+
+    def pick(self, *kinds):
+        """A file that is in force. Half the time it is among the oldest."""
+        found = [
+            each
+            for each in sorted(self.sent, key=lambda each: each.source.day)
+            if each.source.kind in (kinds or [each.source.kind])
+            and any(each is other for other in self.record.in_force(each.source))
+        ]
+        oldest = found[: len(found) // 4 + 1]
+        return self.random.choice(self.random.choice([found, oldest])) if found else None
+
+    def send(self, share):
+        coming = self.random.sample(self.unsent, round(len(self.unsent) * share))
+        for source in coming:
+            self.unsent.remove(source)
+            rows = self.world.told(source)
+            is_wrong = self.random.random() < 0.12
+            self.deliver(source, self.world.mistold(source, rows) if is_wrong else rows)
+        return bool(coming)
+
+    def deliver(self, source, rows, mode="new"):
+        assert self.ingest(*files.file_of(source, rows), mode, source) == OUTCOMES[mode]
+        self.sent.append(Delivery(source, rows, mode, self.stored_at))
+        self.record.add(self.sent[-1])
+
+    def ingest(self, name, content, mode="new", source=None):
+        (self.folder / name).write_bytes(content)
+        # A list with no trades says nothing of whose it is.
+        about = {"fund": source.whose, "day": source.day} if name.endswith("trades.csv") else {}
+        stored = self.desk.ingest(self.folder / name, mode=mode, reason="simulated", **about).files
+        self.stored_at = stored["position"].item()
+        return stored["outcome"].item()
+
+    def decide(self, decision, *arguments, user="checker"):
+        self.command(*arguments, user=user)
+        decision.position = self.desk.log(decision.day)["position"].max()
+        self.record.decisions.append(decision)
+
+    def command(self, *arguments, user="maker", reason="simulated", status=0):
+        arguments = [*arguments, "--store", self.location, "--user", user]
+        arguments += ["--reason", reason] if reason else []
+        assert run([str(each) for each in arguments]) == status

@@ -12,10 +12,11 @@ import pytest
 from distributed import Client
 
 import settle as api
-from tests.faults.simulator import Simulator
+from tests.faults import files
+from tests.faults.record import OPENED, shift
 
 ROOT = Path(__file__).parents[2]
-DAYS = 3
+DAYS = [shift(OPENED, n) for n in (1, 2, 3)]
 
 
 @pytest.fixture
@@ -45,12 +46,12 @@ def cluster(tmp_path):
 def test_a_replay_survives_the_death_of_a_worker(settle, postgres_url, cluster, tmp_path):
     client, address, workers = cluster
     with api.open(postgres_url, create=True) as desk:
-        market = Simulator(desk, tmp_path, tmp_path / "cache", seed=3)
-        for _ in range(DAYS):
-            market.trade()
-            market.send()
-            market.supplement()  # often to a closed day, which restates it
-            market.close()
+        desk.ingest(*files.write_opening(tmp_path))
+        for day in DAYS:
+            desk.ingest(files.write_buys(tmp_path, day, [1]))
+            desk.close_day(day, reason="no other source")
+            if day == DAYS[1]:  # which restates it, so that the last day opens otherwise
+                desk.ingest(files.write_buys(tmp_path, day, [2]), mode="add", reason="late")
 
     def kill_one_at_work():
         for _ in range(3000):
@@ -62,8 +63,8 @@ def test_a_replay_survives_the_death_of_a_worker(settle, postgres_url, cluster, 
     killer = threading.Thread(target=kill_one_at_work)
     killer.start()
     there = ("--store", postgres_url, "--cluster", address)
-    replayed = settle("replay", "--from", market.days[0], "--to", market.days[-1], *there)
+    replayed = settle("replay", "--from", DAYS[0], "--to", DAYS[-1], *there)
     killer.join()
     assert workers[0].poll() is not None
-    assert f"agrees. Seals: {DAYS}." in replayed.out
-    assert f"{DAYS} seals" in settle("verify", *there).out
+    assert f"agrees. Seals: {len(DAYS)}." in replayed.out
+    assert f"{len(DAYS)} seals" in settle("verify", *there).out

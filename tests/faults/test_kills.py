@@ -5,7 +5,6 @@ import random
 import shutil
 import time
 from contextlib import contextmanager
-from decimal import Decimal
 from uuid import uuid4
 
 import psycopg
@@ -14,12 +13,12 @@ import pytest
 import settle
 from settlement.store.store import Store
 from settlement.store.transfer import transfer
-from tests.faults.model import OPENED, Trade, next_trading_day
-from tests.faults.simulator import clearing_file, set_up
+from tests.faults import files
+from tests.faults.record import OPENED, shift
 
 FILES, ROWS = 4, 300
-FIRST = next_trading_day(OPENED)
-EACH_DAY = -ROWS * Decimal("1000.05")
+FIRST = shift(OPENED, 1)
+EACH_DAY = -ROWS * files.A_BUY
 
 # Children are forked from a server that has done the imports, and has never used Polars' threads.
 processes = multiprocessing.get_context("forkserver")
@@ -72,17 +71,10 @@ def killed(work, location, folder, after):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("kills")
-    trades = [
-        Trade(n, "000101", "600000", 100, Decimal(1000), Decimal("0.05")) for n in range(ROWS)
-    ]
-    day = OPENED
-    for _ in range(FILES):
-        day = next_trading_day(day)
-        name, content = clearing_file(day, trades)
-        (folder / name).write_bytes(content)
-    with settle.open(folder / "backup.db", create=True) as desk:
-        set_up(desk, folder)
-        desk.ingest(*folder.glob("jsmx*"))
+    files.write_opening(folder)
+    for n in range(FILES):
+        files.write_buys(folder, shift(FIRST, n), range(ROWS))
+    ingest(folder / "backup.db", folder, str)
     return folder
 
 
@@ -124,7 +116,7 @@ def test_nothing_is_lost_or_half_stored(work, store_location, folder, long):
             acknowledged, ran = killed(work, location, folder, whole and chance.uniform(0, whole))
             whole = whole or ran
             stored = " ".join(survey(location))
-            marks = {"closed": f"{FIRST}: incomplete", "restored": "jsmx02_js001.224"}
+            marks = {"closed": f"{FIRST}: incomplete", "restored": "jsmx02_js001.304"}
             assert all(marks.get(each, each) in stored for each in acknowledged)
 
             work(location, folder, str)
