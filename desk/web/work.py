@@ -24,7 +24,8 @@ from desk.output.notices import NOTICES, as_html
 from desk.output.workbook import evening_workbook
 from desk.people.vault import Vault
 from desk.reporting import Answer, Question
-from projections.funding.verdict import Finding, of_funds
+from projections.findings import Finding
+from projections.funding.verdict import of_funds
 from projections.gaps import gap_warnings
 from projections.reconciliation.life import EXCUSED
 from projections.report import report_named

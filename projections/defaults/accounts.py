@@ -13,7 +13,6 @@ COLLATERAL: Final = "held:collateral"
 """In the custodian's disposal account, so no longer in the fund's balance at CSDC."""
 LOCKED: Final = "held:locked"
 """Locked for disposal by CSDC, in the fund's own account."""
-PLEDGED: Final = "held:pledged"
 
 CLAIM: Final = "custodian"
 """What CSDC's sale of the fund's securities fetched, when the default was another's."""

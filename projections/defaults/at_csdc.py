@@ -8,8 +8,9 @@ import polars as pl
 
 from projections.day import Day
 from projections.defaults.accounts import LOCKED
-from projections.defaults.trade_day import MARKET_PRICE, day_before, lockable, usable_prices
+from projections.defaults.trade_day import MARKET_PRICE, lockable, usable_prices
 from projections.defaults.working import Working
+from projections.funding.flows import trade_day
 from projections.ledger.accounts import HELD
 from projections.ledger.debits import MAINLAND
 from settlement.domain import money
@@ -97,7 +98,7 @@ def _lock(work: Working, own: CsdcDefault) -> None:
 
 def _under_sellable_lock(work: Working, own: CsdcDefault) -> pl.DataFrame:
     """T's receivable securities that are still held, with their prices and the part declared."""
-    traded, holding = day_before(work.day, own.settle_date), ["fund", "security"]
+    traded, holding = trade_day(work.day, own.settle_date), ["fund", "security"]
     held = work.holdings().filter(account=HELD).select("fund", "balance", security="unit")
     declared = frame(
         (

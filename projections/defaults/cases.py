@@ -7,8 +7,9 @@ from projections.day import Day
 from projections.defaults.accounts import MANAGER
 from projections.defaults.collateral import Cover, covers
 from projections.defaults.register import register
-from projections.defaults.trade_day import closes, day_before
-from projections.funding.cash import available_cash
+from projections.defaults.trade_day import closes
+from projections.funding.cash import uncommitted_cash
+from projections.funding.flows import trade_day
 from projections.instructions.handling import later_payments
 from projections.instructions.status import queues
 from projections.ledger.balances import balances
@@ -93,7 +94,7 @@ def fund_cover(day: Day, fund: str) -> FundCover:
 
 def _to_spare(day: Day, fund: str) -> Decimal | None:
     """Cash that an instruction has taken is spent, even if its due has yet to move the bank."""
-    cash = available_cash(day, fund, date.max)
+    cash = uncommitted_cash(day, fund)
     if cash is None:
         return None
     later = [day.books.day(at.date(), at.time()) for at in later_payments(day.books, fund, day.now)]
@@ -102,7 +103,7 @@ def _to_spare(day: Day, fund: str) -> Decimal | None:
 
 
 def exemption(day: Day, fund: str, securities: Quantities) -> LockExempted:
-    prices = closes(day_before(day, day.date))
+    prices = closes(trade_day(day, day.date))
     by = day.at(day.hour("lock_exemption_by")) if day.is_trading else None
     return fund_cover(day, fund).exempt(securities, prices, day.figure("lock_exemption_cover"), by)
 

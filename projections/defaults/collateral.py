@@ -1,7 +1,7 @@
 """The collateral that a default needs, and which securities to propose (art. 18(1), 22)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,12 +10,13 @@ from math import ceil
 import polars as pl
 
 from projections.day import Day
-from projections.defaults.accounts import PLEDGED
 from projections.defaults.register import register
-from projections.defaults.trade_day import collateral_prices, day_before, net_bought
+from projections.defaults.trade_day import collateral_prices, net_bought
+from projections.funding.flows import trade_day
 from projections.ledger.accounts import HELD
 from projections.ledger.balances import balances
 from projections.projection import derived
+from projections.repo.pool import PLEDGED
 from settlement.domain.default import Default
 from settlement.domain.money import ZERO, half_up
 from settlement.domain.securities import Priced, Quantities, less, plus, within
@@ -71,6 +72,21 @@ def covers(day: Day) -> Mapping[str, Cover]:
     return found
 
 
+def collateral_lines(default: Default, cover: Cover) -> Iterator[tuple[str, Decimal | None, str]]:
+    """Each security, its quantity and its state. The proposal stands until one is declared."""
+    states: dict[str, Quantities] = {
+        "locked": cover.locked,
+        "transferred": default.collateral,
+        "declared": default.declared,
+    }
+    if not (default.collateral or default.declared or default.ended):
+        states["proposed"] = cover.proposal
+        if cover.is_short:
+            yield from ((security, None, "proposed") for security in cover.unpriced)
+    for state, securities in states.items():
+        yield from ((security, quantity, state) for security, quantity in securities.items())
+
+
 def propose(candidates: Quantities, prices: Priced, needed: Decimal) -> Quantities:
     """The largest holding by value first, the last line rounded up to a whole share or 张."""
     worth = {key: n * prices.prices[key] for key, n in candidates.items() if key in prices.prices}
@@ -89,7 +105,7 @@ def _is_bare(default: Default) -> bool:
 
 
 def _cover(day: Day, default: Default, free: Quantities, pledged: Quantities) -> Cover:
-    traded = day_before(day, default.settle_date)
+    traded = trade_day(day, default.settle_date)
     locked: Quantities = {}
     for own in register(day).at_csdc:
         if own.settle_date == default.settle_date:

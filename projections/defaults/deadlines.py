@@ -8,13 +8,13 @@ from typing import Final, Literal, NamedTuple
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.defaults.cases import declare_by
+from projections.defaults.charges import unpaid_until
 from projections.defaults.claims import claims
 from projections.defaults.collateral import covers
 from projections.defaults.register import register
 from projections.defaults.working import last_day_to_cure
 from projections.funding.check import funding
 from projections.funding.custodian import custodian_funding
-from projections.funding.overdue import unpaid_until
 from settlement.domain.clock import end_of
 from settlement.domain.decisions.defaults import LockedSecuritiesSold
 from settlement.domain.default import Default

@@ -6,8 +6,9 @@ from datetime import datetime
 from decimal import Decimal
 
 from projections.defaults.accounts import MANAGER
-from projections.defaults.trade_day import day_before, repo_repayers
+from projections.defaults.trade_day import repo_repayers
 from projections.defaults.working import Working, new_default, set_kind
+from projections.funding.flows import trade_day
 from projections.ledger.accounts import BANK, OVERDRAFT
 from settlement.domain.default import Default, default_id
 from settlement.domain.money import ZERO
@@ -105,7 +106,7 @@ def _default_on(work: Working, debit: Posting) -> Default:
     if default is None:
         default = new_default(day, debit.fund, "cash", day.date, work.now)
         work.of_fund[debit.fund].append(default)
-    repaying = (debit.fund, debit.market) in repo_repayers(day_before(day, day.date))
+    repaying = (debit.fund, debit.market) in repo_repayers(trade_day(day, day.date))
     if debit.kind == "net" and repaying:
         set_kind(day, default, "repo")
     return default

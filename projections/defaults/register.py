@@ -17,10 +17,11 @@ import polars as pl
 
 from projections.day import Day
 from projections.defaults import at_csdc, short_sales, steps
+from projections.defaults.charges import pass_night
 from projections.defaults.money import Posting, pay_out, receive, settle_guaranteed, turn_up
 from projections.defaults.statements import bears_out, unbooked_credits
 from projections.defaults.top_ups import TOP_UP
-from projections.defaults.working import Register, Working, lacking_at_bank, new_default, pass_night
+from projections.defaults.working import Register, Working, has_books, lacking_at_bank, new_default
 from projections.funding.cash import bank_lines, statement_lines, unseen_at_bank
 from projections.ledger.accounts import BANK, OVERDRAFT
 from projections.ledger.balances import balances, bank_balances
@@ -186,7 +187,7 @@ def _might_be_short(day: Day) -> set[str]:
         .join(unseen_at_bank.before(day).lazy(), on="fund", how="left")
         .filter("guaranteed", has - lacking + pl.col("amount") < 0)
     )
-    return {fund for fund in short.collect()["fund"] if short_sales.has_books(day, fund)}
+    return {fund for fund in short.collect()["fund"] if has_books(day, fund)}
 
 
 def _postings_of(day: Day, funds: set[str]) -> Mapping[str, list[Posting]]:

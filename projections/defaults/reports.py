@@ -7,11 +7,10 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
-from projections.defaults.collateral import Cover, covers, required
+from projections.defaults.collateral import collateral_lines, covers, required
 from projections.defaults.register import register
 from projections.defaults.trade_day import (
     MARKET_PRICE,
-    day_before,
     lockable,
     market_prices,
     usable_prices,
@@ -23,7 +22,6 @@ from settlement.domain import money
 from settlement.domain.clock import MOMENT
 from settlement.domain.default import Default
 from settlement.domain.frames import Columns, frame, stack
-from settlement.domain.securities import Quantities
 from settlement.domain.tables.funding import TOP_UPS
 
 _DEFAULTS: Final[dict[str, tuple[str, pl.DataType | type[pl.DataType]]]] = {
@@ -93,21 +91,6 @@ def defaults(day: Day) -> pl.DataFrame:
     return frame(map(row, listed), {name: dtype for name, (_, dtype) in _DEFAULTS.items()})
 
 
-def collateral_lines(default: Default, cover: Cover) -> Iterator[tuple[str, Decimal | None, str]]:
-    """Each security, its quantity and its state. The proposal stands until one is declared."""
-    states: dict[str, Quantities] = {
-        "locked": cover.locked,
-        "transferred": default.collateral,
-        "declared": default.declared,
-    }
-    if not (default.collateral or default.declared or default.ended):
-        states["proposed"] = cover.proposal
-        if cover.is_short:
-            yield from ((security, None, "proposed") for security in cover.unpriced)
-    for state, securities in states.items():
-        yield from ((security, quantity, state) for security, quantity in securities.items())
-
-
 def _collateral_warnings(day: Day) -> Iterator[str]:
     for default in register(day).defaults:
         if (cover := covers(day).get(default.id)) is None:
@@ -170,7 +153,7 @@ def locks(day: Day) -> pl.DataFrame:
     columns: Columns = {**_LINE, "settle_date": pl.Date}
     rows = []
     for own in register(day).at_csdc:
-        prices = market_prices(day_before(day, own.settle_date)).prices
+        prices = market_prices(trade_day(day, own.settle_date)).prices
         rows += [
             _line(fund, security, quantity, prices.get(security), "pending_disposal")
             | {"settle_date": own.settle_date}

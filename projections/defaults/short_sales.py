@@ -9,7 +9,7 @@ from projections.clearing.rows import guaranteed_rows
 from projections.day import Day
 from projections.defaults.accounts import WITHHELD
 from projections.defaults.money import Posting
-from projections.defaults.working import Working, new_default
+from projections.defaults.working import Working, has_books, new_default
 from projections.ledger.accounts import BANK, HELD
 from projections.ledger.balances import balances, holdings
 from projections.ledger.debits import MAINLAND
@@ -45,11 +45,6 @@ def new_short_sales(day: Day) -> Iterator[Default]:
             part = half_up(Fraction(proceeds) * Fraction(oversold) / Fraction(sold))
             default.principal = default.outstanding = part
             yield default
-
-
-def has_books(day: Day, fund: str) -> bool:
-    """Without opening balances nobody knows what a fund has, so it cannot be in default."""
-    return fund in day.funds and day.standing.opened.get(fund, day.date) < day.date
 
 
 def deliver(work: Working) -> None:

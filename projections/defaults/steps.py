@@ -6,12 +6,13 @@ import polars as pl
 
 from projections.clearing.rows import booked_movements, booked_rows
 from projections.day import Day
-from projections.defaults.accounts import CLAIM, COLLATERAL, LOCKED, MANAGER, PLEDGED
+from projections.defaults.accounts import CLAIM, COLLATERAL, LOCKED, MANAGER
 from projections.defaults.money import pay_charges, pay_principal, receive
 from projections.defaults.working import Working, new_default
 from projections.ledger.accounts import BANK, HELD, INVESTMENTS, OVERDRAFT
 from projections.ledger.journal import business_entries
 from projections.projection import derived
+from projections.repo.pool import PLEDGED
 from settlement.domain.decisions import defaults as made
 from settlement.domain.default import Default
 from settlement.domain.money import ZERO

@@ -1,7 +1,5 @@
 """What a default needs to know about T. It is worked out only when there is one."""
 
-from datetime import date
-
 import polars as pl
 
 from projections.clearing.rows import guaranteed_rows
@@ -15,11 +13,6 @@ from settlement.domain.securities import Priced
 from settlement.domain.tables.books import OPEN_ITEMS
 
 MARKET_PRICE = pl.coalesce("close", "valuation")
-
-
-def day_before(day: Day, settle_date: date) -> Day:
-    traded = day.trading.shift(settle_date, -1)
-    return day if traded == day.date else day.books.day(traded)
 
 
 @kept

@@ -6,7 +6,6 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from fractions import Fraction
 
 import polars as pl
 
@@ -16,11 +15,10 @@ from projections.ledger.accounts import HELD
 from projections.ledger.balances import BALANCE, balances, bank_balances
 from projections.ledger.journal import ENTRY, business_entries, postings
 from projections.projection import derived
-from settlement.domain.clock import ONE_DAY, end_of
+from settlement.domain.clock import end_of
 from settlement.domain.default import CsdcDefault, Default, Kind
 from settlement.domain.frames import frame, stack
 from settlement.domain.money import YUAN, ZERO
-from settlement.domain.terms.rules import Rule
 
 
 @dataclass
@@ -96,6 +94,11 @@ def lacking_at_bank(day: Day) -> dict[str, Decimal]:
     return dict(lacking.select("fund", "lacking").rows())
 
 
+def has_books(day: Day, fund: str) -> bool:
+    """Without opening balances nobody knows what a fund has, so it cannot be in default."""
+    return fund in day.funds and day.standing.opened.get(fund, day.date) < day.date
+
+
 def new_default(day: Day, fund: str, kind: Kind, settle_date: date, since: datetime) -> Default:
     default = Default(fund, kind, settle_date, since, pay_by=since, disposal_from=since)
     set_kind(day, default, kind)
@@ -117,22 +120,3 @@ def set_kind(day: Day, default: Default, kind: Kind) -> None:
     by_the_hour = datetime.combine(last_day, day.hour("repo_default_pay_by"))
     default.pay_by = by_the_hour if kind == "repo" else end_of(default.settle_date)
     default.disposal_from = default.pay_by + timedelta(seconds=1)
-
-
-def pass_night(day: Day, default: Default, morning: date) -> None:
-    """Charge the night before `morning`, at the rates in force when it began."""
-    if not default.outstanding or morning <= default.settle_date:
-        return
-    rules = day.standing.on(morning - ONE_DAY).blocks(Rule)
-
-    def rate(name: str) -> Fraction | None:
-        value = rules[name].value if name in rules else None
-        return Fraction(value) if isinstance(value, Decimal) else None
-
-    owed = Fraction(default.outstanding)
-    default.exact_penalty += owed * (rate("default_penalty_per_night") or 0)
-    yearly, days = rate("advance_interest_per_year"), rate("advance_interest_days")
-    if default.exact_interest is None or yearly is None or not days:
-        default.exact_interest = None
-    else:
-        default.exact_interest += owed * yearly / days

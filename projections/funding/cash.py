@@ -1,6 +1,5 @@
 """The cash that a fund can count on."""
 
-from datetime import date
 from decimal import Decimal
 from typing import Final
 
@@ -106,27 +105,17 @@ def cash_at_hand(day: Day) -> pl.DataFrame:
     )
 
 
-def available_cash(day: Day, fund: str, on: date | None = None) -> Decimal | None:
-    """What the fund can pay out at `day.now`, after guaranteed settlement up to the day `on`.
+def uncommitted_cash(day: Day, fund: str) -> Decimal | None:
+    """What the fund has at `day.now`, less its overdraft and every guaranteed debit to come.
 
     It reads the day's balances, so no booker may call it.
     """
-    cash = _spare(day).get(fund)
-    if cash is None:
+    own = cash_at_hand(day).filter(fund=fund).drop_nulls("cash")
+    if own.is_empty():
         return None
-    owed = _guaranteed_payables(day).get(fund, ())
-    return max(cash + sum(part for due, part in owed if due <= (on or day.date)), money.ZERO)
-
-
-@derived
-def _spare(day: Day) -> dict[str, Decimal | None]:
-    return dict(cash_at_hand(day).select("fund", pl.col("cash") - pl.col("overdraft")).rows())
-
-
-@derived
-def _guaranteed_payables(day: Day) -> dict[str, list[tuple[date, Decimal]]]:
-    debits = guaranteed_payables(open_dues(day))
-    return debits.select("fund", pl.col("moves_at").dt.date(), "amount").rows_by_key("fund")
+    cash, overdraft = own.select("cash", "overdraft").row(0)
+    debits = guaranteed_payables(open_dues(day)).filter(fund=fund)["amount"].sum()
+    return max(Decimal(cash - overdraft + debits), money.ZERO)
 
 
 def guaranteed_payables(dues: pl.DataFrame) -> pl.DataFrame:

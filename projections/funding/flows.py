@@ -20,6 +20,7 @@ FLOW: Final[Columns] = {
     "kind": pl.String,
     "date": pl.Date,
     "amount": money.AMOUNT,  # in yuan; positive where the fund receives
+    "guaranteed": pl.Boolean,  # the custodian must pay it to CSDC; false if null
 }
 
 Source = Callable[[Day], pl.DataFrame]
@@ -40,9 +41,9 @@ def next_settlement_day(day: Day) -> date:
     return day.trading.shift(day.date, 1)
 
 
-def trade_day(day: Day) -> Day:
-    """T: the day whose business the next settlement day settles."""
-    traded = day.trading.shift(next_settlement_day(day), -1)
+def trade_day(day: Day, settles: date | None = None) -> Day:
+    """T: the day whose business settles on that date, or on the next settlement day."""
+    traded = day.trading.shift(settles or next_settlement_day(day), -1)
     return day if traded == day.date else day.books.day(traded)
 
 
@@ -61,8 +62,7 @@ def flows(day: Day) -> pl.DataFrame:
         .agg(pl.col("amount").sum(), pl.col("kind").min())
         .with_columns(date=pl.col("moves_at").dt.date())
     )
-    columns: Columns = {**FLOW, "guaranteed": pl.Boolean}
-    return stack([netted, *(source(day) for source in _SOURCES)], columns).with_columns(
+    return stack([netted, *(source(day) for source in _SOURCES)], FLOW).with_columns(
         pl.col("guaranteed").fill_null(False),
         pl.col("date").clip(lower_bound=next_settlement_day(day)),
     )

@@ -1,27 +1,16 @@
 """What the defaults add to the funding check."""
 
-from copy import copy
 from datetime import date
 
 import polars as pl
 
 from projections.day import Day
 from projections.defaults.accounts import WITHHELD
+from projections.defaults.charges import unpaid_until
 from projections.defaults.register import register
-from projections.defaults.working import pass_night
 from projections.funding.flows import FLOW, expects_cash
-from settlement.domain.clock import ONE_DAY, days
-from settlement.domain.default import Default
 from settlement.domain.frames import frame
 from settlement.domain.money import AMOUNT
-
-
-def unpaid_until(day: Day, default: Default, pay_day: date) -> Default:
-    """The default with its charges on that day, if nothing is paid meanwhile."""
-    later = copy(default)
-    for morning in days(day.date + ONE_DAY, pay_day):
-        pass_night(day, later, morning)
-    return later
 
 
 def owed_on_defaults(day: Day, pay_day: date) -> pl.DataFrame:

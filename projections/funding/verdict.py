@@ -1,15 +1,10 @@
 """The funding check in a few sentences, the worst first."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
 
 import polars as pl
 
-
-class Finding(NamedTuple):
-    level: Literal["short", "unknown", "fine"]
-    text: str
-    text_zh: str
+from projections.findings import Finding, few_funds
 
 
 def of_funds(rows: pl.DataFrame) -> Sequence[Finding]:
@@ -17,7 +12,7 @@ def of_funds(rows: pl.DataFrame) -> Sequence[Finding]:
     if rows.is_empty():
         return [Finding("unknown", "No fund has books on this day.", "当日没有已建账的基金。")]
     settles = rows["settle_date"][0]
-    who, who_zh = rows["fund"].to_list() * 2 if rows.height == 1 else ("Every fund", "各基金")
+    who, who_zh = few_funds(rows["fund"]) if rows.height == 1 else ("Every fund", "各基金")
     fine = Finding("fine", f"{who} can pay on {settles}.", f"{who_zh} {settles} 可足额交收。")
     return list(_of_funds(rows)) or [fine]
 
@@ -59,21 +54,12 @@ def _of_funds(rows: pl.DataFrame) -> Iterator[Finding]:
         ("other_shortfall", "Short for other payments", "其他应付资金不足"),
     ):
         if (some := rows.filter(pl.col(column) > 0)).height:
-            total = f"{some[column].sum():,}"
+            (who, who_zh), total = few_funds(some["fund"]), some[column].sum()
             yield Finding(
-                "short",
-                f"{text}: {_few(some, 'funds')}, by {total}.",
-                f"{text_zh}：{_few(some, '只基金')}，合计 {total}。",
+                "short", f"{text}: {who}, by {total:,}.", f"{text_zh}：{who_zh}，合计 {total:,}。"
             )
     if (some := rows.drop_nulls("unknown")).height:
-        why, why_zh = some["unknown", "unknown_zh"].row(0)
-        alike = some["unknown"].n_unique() == 1
-        yield Finding(
-            "unknown",
-            f"Unknown: {_few(some, 'funds')}{f' ({why})' * alike}.",
-            f"未知：{_few(some, '只基金')}{f'（{why_zh}）' * alike}。",
-        )
-
-
-def _few(rows: pl.DataFrame, funds: str) -> str:
-    return ", ".join(rows["fund"]) if rows.height <= 5 else f"{rows.height:,} {funds}"
+        who, who_zh = few_funds(some["fund"])
+        if some["unknown"].n_unique() == 1:
+            who, who_zh = f"{who} ({some['unknown'][0]})", f"{who_zh}（{some['unknown_zh'][0]}）"
+        yield Finding("unknown", f"Unknown: {who}.", f"未知：{who_zh}。")

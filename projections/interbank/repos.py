@@ -12,13 +12,12 @@ from projections.interbank.settling import (
     on_working_days,
     routed,
 )
-from projections.ledger.accounts import EXPENSES, INCOME
 from projections.ledger.dues import DUE, due_at_opening, falls_due
 from projections.ledger.journal import ENTRY, books
 from projections.ledger.opening import opening_entries
 from projections.projection import carried, derived
 from projections.repo.interest import days_out, interest, repo_year
-from projections.repo.legs import LEND, signed
+from projections.repo.legs import INTEREST, INTEREST_TO, REPAYMENT, signed
 from projections.repo.opening import brought_forward
 from projections.repo.positions import OPEN_REPO
 from settlement.domain import money
@@ -27,8 +26,6 @@ from settlement.domain.tables.interbank import INTERBANK_REPOS
 
 ACCOUNT: Final = f"repo:{MARKET}"
 INTERBANK_REPO: Final[Columns] = {**OPEN_REPO, "counterparty": pl.String, "depository": pl.String}
-
-_INTEREST: Final = pl.col("interest").fill_null(money.lit(0))
 
 
 @carried("interbank_repos", empty(INTERBANK_REPO))
@@ -45,13 +42,13 @@ def repo_interest(day: Day) -> pl.DataFrame:
     repos = _known(day)
     if repos.is_empty():
         return empty(ENTRY)
-    return repos.filter(pl.col("repayment_date") <= day.date, _INTEREST != 0).with_columns(
+    return repos.filter(pl.col("repayment_date") <= day.date, INTEREST != 0).with_columns(
         at=pl.lit(day.at(day.hour("final_settlement"))),
         kind=pl.lit("repo_interest"),
         account=pl.lit(ACCOUNT),
-        contra=pl.when(direction=LEND).then(pl.lit(INCOME)).otherwise(pl.lit(EXPENSES)),
+        contra=INTEREST_TO,
         unit=pl.lit(money.YUAN),
-        amount=signed(_INTEREST),
+        amount=signed(INTEREST),
         reference="trade_id",
     )
 
@@ -111,7 +108,7 @@ def _repayments(repos: pl.DataFrame) -> pl.DataFrame:
         account=pl.lit(ACCOUNT),
         item=pl.format("{} maturity", "trade_id"),
         settle_date="repayment_date",
-        amount=signed(pl.col("principal") + _INTEREST),
+        amount=REPAYMENT,
     )
 
 

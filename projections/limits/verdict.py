@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from projections.funding.verdict import Finding
+from projections.findings import Finding
 
 
 def of_limits(rows: pl.DataFrame, funds: Sequence[str]) -> Sequence[Finding]:

@@ -4,9 +4,8 @@ from typing import Final
 
 from projections.day import Day
 from projections.defaults.cases import default_named
-from projections.defaults.collateral import covers, required
-from projections.defaults.reports import collateral_lines
-from projections.funding.overdue import unpaid_until
+from projections.defaults.charges import unpaid_until
+from projections.defaults.collateral import collateral_lines, covers, required
 from projections.notices.form import (
     Notice,
     at_moment,

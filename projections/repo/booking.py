@@ -6,19 +6,15 @@ import polars as pl
 
 from projections.day import Day
 from projections.funding.flows import FLOW, expects_cash
-from projections.ledger.accounts import EXPENSES, INCOME, INVESTMENTS, of_market
+from projections.ledger.accounts import EXPENSES, INVESTMENTS, of_market
 from projections.ledger.dues import DUE, due_at_opening
 from projections.ledger.journal import ENTRY, books
 from projections.ledger.opening import opening_entries
-from projections.repo.legs import LEND, repo_legs, signed
+from projections.repo.legs import INTEREST, INTEREST_TO, LEND, REPAYMENT, repo_legs, signed
 from projections.repo.opening import brought_forward
 from projections.repo.positions import OPEN_REPO, cleared_at_opening, maturities, open_repos
 from settlement.domain import money
 from settlement.domain.frames import empty, frame, stack
-
-_INTEREST_TO = pl.when(direction=LEND).then(pl.lit(INCOME)).otherwise(pl.lit(EXPENSES))
-_INTEREST = pl.col("interest").fill_null(money.lit(0))
-_REPAYMENT = signed(pl.col("principal") + _INTEREST)
 
 
 @books()
@@ -30,12 +26,12 @@ def interest_and_fees(day: Day) -> pl.DataFrame:
     is_new = pl.col("relieved") == 0
     unpaired = maturities(day).unpaired.with_columns(
         kind=pl.when(is_new).then(pl.lit("repo_maturity")).otherwise(pl.lit("repo_interest")),
-        contra=pl.when(is_new).then(pl.lit(INVESTMENTS)).otherwise(_INTEREST_TO),
+        contra=pl.when(is_new).then(pl.lit(INVESTMENTS)).otherwise(INTEREST_TO),
         amount=signed(pl.col("principal") - pl.col("relieved")),
     )
     legs = legs.with_columns(reference="security")
     parts = [
-        legs.with_columns(kind=pl.lit("repo_interest"), contra=_INTEREST_TO, amount="interest"),
+        legs.with_columns(kind=pl.lit("repo_interest"), contra=INTEREST_TO, amount="interest"),
         legs.with_columns(kind=pl.lit("repo_fees"), contra=pl.lit(EXPENSES), amount="fees"),
         unpaired,
     ]
@@ -52,7 +48,7 @@ def repayments_cleared_at_opening(day: Day) -> pl.DataFrame:
         kind=pl.lit("net"),
         account=of_market("clearing"),
         settle_date="repayment_date",
-        amount=_REPAYMENT,
+        amount=REPAYMENT,
     )
 
 
@@ -65,7 +61,7 @@ def into_the_net(day: Day) -> pl.DataFrame:
         kind=pl.lit("repo_maturity"), contra=of_market("repo"), amount=signed(pl.col("principal"))
     )
     interest = cleared.with_columns(
-        kind=pl.lit("repo_interest"), contra=_INTEREST_TO, amount=signed(_INTEREST)
+        kind=pl.lit("repo_interest"), contra=INTEREST_TO, amount=signed(INTEREST)
     )
     entries = _entries(day, time.min, [principal, interest])
     return entries.with_columns(account=of_market("clearing"))
@@ -84,7 +80,7 @@ def repayments(day: Day) -> pl.DataFrame:
     return (
         repos.filter(~is_a_due, ~is_lost, pl.col("repayment_date").is_not_null())
         .group_by("fund", "market", date="repayment_date")
-        .agg(amount=_REPAYMENT.sum())
+        .agg(amount=REPAYMENT.sum())
         .with_columns(kind=pl.lit("repo"), guaranteed=True)
     )
 

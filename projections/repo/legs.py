@@ -6,10 +6,11 @@ import polars as pl
 
 from projections.clearing.rows import booked_rows
 from projections.day import Day
+from projections.ledger.accounts import EXPENSES, INCOME
 from projections.ledger.journal import after_opening
 from projections.projection import kept
 from settlement.domain.frames import Columns, conform, empty
-from settlement.domain.money import AMOUNT, PRICE
+from settlement.domain.money import AMOUNT, PRICE, lit
 
 LEND: Final = "lend"
 BORROW: Final = "borrow"
@@ -37,6 +38,11 @@ LEG: Final[Columns] = {
 def signed(amount: pl.Expr) -> pl.Expr:
     """As the books have it: what is lent is positive, and what is borrowed negative."""
     return pl.when(direction=LEND).then(amount).otherwise(-amount)
+
+
+INTEREST: Final = pl.col("interest").fill_null(lit(0))
+INTEREST_TO: Final = pl.when(direction=LEND).then(pl.lit(INCOME)).otherwise(pl.lit(EXPENSES))
+REPAYMENT: Final = signed(pl.col("principal") + INTEREST)
 
 
 @kept

@@ -12,8 +12,9 @@ from projections.ledger.debits import MAINLAND
 from projections.reserve import ratios
 from projections.reserve.held import Place
 from projections.reserve.history import Base, History, Unknown
-from projections.reserve.months import Adjustment, Rules, month_of
+from projections.reserve.months import Adjustment, month_of
 from projections.reserve.ratios import Ratios
+from projections.reserve.rules import Rules
 from settlement.domain.clock import ONE_DAY
 from settlement.domain.fund import Fund
 from settlement.domain.money import ZERO, half_up

@@ -1,14 +1,12 @@
 """A month is named by its first day. Its limits are worked out from the months before it."""
 
 from dataclasses import dataclass
-from datetime import date, time
-from decimal import Decimal
+from datetime import date
 from typing import Final, Literal
 
 from projections.day import Day
+from projections.reserve.rules import Rules
 from settlement.domain.clock import ONE_DAY
-from settlement.domain.standing import InForce
-from settlement.domain.terms.rules import Rule
 
 Kind = Literal["reserve", "margin"]
 KINDS: Final[tuple[Kind, ...]] = ("reserve", "margin")
@@ -51,23 +49,3 @@ def adjustment_of(day: Day, kind: Kind, month: date) -> Adjustment | None:
     nth = Rules(day.standing.on(month)).figure(f"{kind}_adjustment_day")
     place = min(max(int(nth), 2), len(days)) - 1
     return Adjustment(kind, month, days[place - 1], days[place])
-
-
-class Rules:
-    """The rules of a day other than today."""
-
-    def __init__(self, terms: InForce) -> None:
-        self._rules = terms.blocks(Rule)
-
-    def has(self, name: str) -> bool:
-        return name in self._rules and self._rules[name].value is not None
-
-    def figure(self, name: str) -> Decimal:
-        value = self._rules[name].value
-        assert isinstance(value, Decimal), name
-        return value
-
-    def hour(self, name: str) -> time:
-        value = self._rules[name].value
-        assert isinstance(value, time), name
-        return value

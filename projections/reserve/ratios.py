@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from projections.day import Day
 from projections.reserve.history import Unknown
-from projections.reserve.months import Rules, month_of
+from projections.reserve.months import month_of
+from projections.reserve.rules import Rules
 from settlement.domain.fund import Fund
 from settlement.domain.money import ZERO, half_up
 from settlement.domain.tables.reserve import NOTIFIED_RATIOS, SETTLEMENT_TIMES

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from projections.funding.verdict import Finding
+from projections.findings import Finding, few_funds
 from projections.reserve.months import NAMES, Kind
 
 
@@ -34,23 +34,26 @@ def of_csdc(kind: Kind, rows: pl.DataFrame) -> Iterator[Finding]:
 
 def _doubts(rows: pl.DataFrame) -> Iterator[Finding]:
     if (some := rows.filter(state="differs")).height:
+        who, who_zh = few_funds(some["fund"])
         yield Finding(
             "short",
-            f"the books hold another amount than the limit for {_few(some, 'funds')}",
-            f"{_few(some, '只基金')} 账面金额与限额不符",
+            f"the books hold another amount than the limit for {who}",
+            f"{who_zh} 账面金额与限额不符",
         )
     if (some := rows.filter(pl.col("difference") != 0)).height:
+        who, who_zh = few_funds(some["fund"])
         yield Finding(
             "short",
-            f"the amount notified is not the formula's for {_few(some, 'funds')}",
-            f"{_few(some, '只基金')} 通知金额与公式计算值不符",
+            f"the amount notified is not the formula's for {who}",
+            f"{who_zh} 通知金额与公式计算值不符",
         )
     if (some := rows.filter(complete=False)).height:
+        who, who_zh = few_funds(some["fund"])
         yield Finding(
             "unknown",
-            f"incomplete for {_few(some, 'funds')}, so nothing is booked there. "
+            f"incomplete for {who}, so nothing is booked there. "
             f"{some['fund'][0]} {some['market'][0]} has {some['unknown'][0]}",
-            f"{_few(some, '只基金')} 数据不完整，未入账。"
+            f"{who_zh} 数据不完整，未入账。"
             f"{some['fund'][0]} {some['market'][0]} {some['unknown_zh'][0]}",
         )
 
@@ -68,8 +71,3 @@ def _moves(rows: pl.DataFrame) -> Iterator[Finding]:
     if (some := rows.filter(state="applied")).height:
         total = f"{some['limit'].sum():,}"
         yield Finding("fine", f"{total} is held, as required", f"已按限额存放 {total}")
-
-
-def _few(rows: pl.DataFrame, funds: str) -> str:
-    codes = rows["fund"].unique().sort()
-    return ", ".join(codes) if len(codes) <= 5 else f"{len(codes):,} {funds}"

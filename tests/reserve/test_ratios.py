@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from projections.reserve import ratios
-from projections.reserve.months import Rules
+from projections.reserve.rules import Rules
 from settlement.domain.standing import Standing
 
 NOVEMBER = [day for n in range(1, 31) if (day := date(2025, 11, n)).weekday() < 5]

@@ -5,7 +5,7 @@ from desk.cli.app import AsOfOption, AtOption, FundOption, MaybeDate, command
 from desk.cli.call import FINDING, Call, Tone
 
 if TYPE_CHECKING:
-    from projections.funding.verdict import Finding
+    from projections.findings import Finding
 
 _TONES: dict[str, Tone] = {"short": "red", "unknown": "yellow", "fine": "green"}
 
