@@ -35,7 +35,7 @@ COVER: Final[Columns] = {
     "shortfall_ahead": money.AMOUNT,  # at the latest ratios that are announced
     "short_since": pl.Date,
     "days_short": pl.Int64,  # trading days running
-    "charged_on": money.AMOUNT,  # the sum of the daily shortfalls that bear the penalty
+    "exact_penalty": money.PRICE,  # each day's at that day's rate, to be rounded once
     "penalty": money.AMOUNT,
     "unknown": pl.String,
     "unknown_zh": pl.String,
@@ -74,9 +74,8 @@ def pledge_cover(day: Day) -> pl.DataFrame:
         return cover
     bears = pl.when(pl.col("days_short") > 1).then("shortfall").fill_null(_NOTHING)
     rate = money.lit(day.figure("pledge_penalty_per_day"), money.PRICE)
-    return cover.with_columns(charged_on=pl.col("charged_on") + bears).with_columns(
-        penalty=money.times(pl.col("charged_on"), rate)
-    )
+    exact = pl.col("exact_penalty") + money.times(bears, rate, money.PRICE.scale)
+    return cover.with_columns(exact_penalty=exact, penalty=money.rounded(exact))
 
 
 @sets_deadlines
@@ -105,9 +104,9 @@ def _counted(day: Day, before: pl.DataFrame) -> pl.DataFrame:
         return empty(COVER)
     is_short, days = pl.col("shortfall") > 0, pl.col("days_short").fill_null(0)
     is_covered = pl.col("shortfall") == 0
-    rows = today.join(running[*_KEY, "short_since", "days_short", "charged_on"], _KEY, "left")
+    rows = today.join(running[*_KEY, "short_since", "days_short", "exact_penalty"], _KEY, "left")
     rows = rows.with_columns(
-        pl.col("charged_on").fill_null(_NOTHING),
+        pl.col("exact_penalty").fill_null(_NOTHING),
         days_short=pl.when(is_short).then(days + 1).when(is_covered).then(0).otherwise(days),
     ).with_columns(short_since=pl.when(days > 0).then(pl.col("short_since").fill_null(day.date)))
     return conform(rows, COVER).sort(_KEY)
