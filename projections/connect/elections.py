@@ -65,8 +65,8 @@ def elections(day: Day) -> pl.DataFrame:
         "action": "公司行动编号",
         "security": "证券",
         "description": "说明",
-        "quantity": "持有数量",
-        "closes": "申报截止",
+        "quantity": "数量",
+        "declare_by": "申报截止",
         "choice": "申报内容",
         "declared_at": "申报时间",
     },
@@ -75,15 +75,15 @@ def elections(day: Day) -> pl.DataFrame:
 def declarations(day: Day) -> pl.DataFrame:
     """Hong Kong corporate actions that are open to a choice, and what each holder declared."""
     closes = pl.col("last_day").dt.combine(day.hour("connect_declare_by"))
-    return elections(day).with_columns(closes=closes)
+    return elections(day).with_columns(declare_by=closes)
 
 
 @sets_deadlines
 def declare(day: Day) -> Iterator[Deadline]:
     waiting = declarations(day).filter(pl.col("choice").is_null())
-    for fund, action, security, closes in waiting["fund", "action", "security", "closes"].rows():
+    for fund, action, security, due in waiting["fund", "action", "security", "declare_by"].rows():
         yield Deadline(
-            closes,
+            due,
             fund,
             "manager",
             "connect_election",

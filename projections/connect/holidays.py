@@ -29,14 +29,14 @@ class Miss:
     fund: str
     trade_date: date
     unpaid: Decimal
-    make_good_by: datetime
+    deadline: datetime
     suspended_from: date
-    made_good: datetime | None = None
+    made_good_at: datetime | None = None
 
     def state(self, now: datetime) -> str:
-        if self.made_good:
-            return "made_good" if self.made_good <= self.make_good_by else "lifted"
-        return "unpaid" if now <= self.make_good_by else "suspended"
+        if self.made_good_at:
+            return "made_good" if self.made_good_at <= self.deadline else "lifted"
+        return "unpaid" if now <= self.deadline else "suspended"
 
 
 _NONE: Final[list[Miss]] = []
@@ -44,9 +44,9 @@ _MISS: Final[Columns] = {
     "fund": pl.String,
     "trade_date": pl.Date,
     "unpaid": AMOUNT,
-    "make_good_by": MOMENT,
+    "deadline": MOMENT,
     "suspended_from": pl.Date,
-    "made_good": MOMENT,
+    "made_good_at": MOMENT,
     "state": pl.String,
 }
 
@@ -55,7 +55,7 @@ _MISS: Final[Columns] = {
 def misses(day: Day) -> list[Miss]:
     """One that is made good is listed up to the end of a trading day."""
     shown = day.trading.shift(day.date, -1) if misses.before(day) else day.date
-    earlier = [m for m in misses.before(day) if not m.made_good or m.made_good.date() > shown]
+    earlier = [m for m in misses.before(day) if not m.made_good_at or m.made_good_at.date() > shown]
     return [_followed(day, miss) for miss in (*earlier, *_new_misses(day))]
 
 
@@ -66,9 +66,9 @@ def misses(day: Day) -> list[Miss]:
         "fund": "基金",
         "trade_date": "交易日",
         "unpaid": "未到账金额",
-        "make_good_by": "补足时限",
+        "deadline": "补足时限",
         "suspended_from": "暂停买入起始日",
-        "made_good": "补足时间",
+        "made_good_at": "补足时间",
         "state": "状态",
     },
     needs=("clearing",),
@@ -112,9 +112,9 @@ def pay_early(day: Day) -> Iterator[Deadline]:
 @sets_deadlines
 def after_a_miss(day: Day) -> Iterator[Deadline]:
     for miss in misses(day):
-        if not miss.made_good:
+        if not miss.made_good_at:
             yield Deadline(
-                miss.make_good_by,
+                miss.deadline,
                 miss.fund,
                 "manager",
                 "connect_make_good",
@@ -141,11 +141,11 @@ def _new_misses(day: Day) -> Iterator[Miss]:
 
 def _followed(day: Day, miss: Miss) -> Miss:
     """Any cash makes it good, since any cash repays the custodian first."""
-    missed = datetime.combine(miss.trade_date, miss.make_good_by.time())
+    missed = datetime.combine(miss.trade_date, miss.deadline.time())
     for at, cash in _cash_through(day, miss.fund):
-        if at > missed and not miss.made_good:
+        if at > missed and not miss.made_good_at:
             unpaid = max(min(miss.unpaid, -cash), ZERO)
-            miss = replace(miss, unpaid=unpaid, made_good=None if unpaid else at)
+            miss = replace(miss, unpaid=unpaid, made_good_at=None if unpaid else at)
     return miss
 
 

@@ -32,12 +32,12 @@ _DEFAULTS: Final[dict[str, tuple[str, pl.DataType | type[pl.DataType]]]] = {
     "outstanding": ("未偿本金", money.AMOUNT),
     "interest": ("利息", money.AMOUNT),
     "penalty": ("违约金", money.AMOUNT),
-    "costs": ("费用", money.AMOUNT),
+    "costs": ("相关费用", money.AMOUNT),
     "to_pay": ("尚应支付", money.AMOUNT),
     "collateral_required": ("应提交担保物", money.AMOUNT),
     "state": ("状态", pl.String),
     "confirmed": ("已确认", pl.Boolean),
-    "pay_by": ("补足时限", MOMENT),
+    "deadline": ("补足时限", MOMENT),
     "fault": ("过错方", pl.String),
     "on_record": ("已记不良记录", pl.Boolean),
     "proceeds": ("处置所得", money.AMOUNT),
@@ -84,7 +84,11 @@ def defaults(day: Day) -> pl.DataFrame:
     """Each default, with its charges so far. One that has ended is listed for a year."""
 
     def row(default: Default) -> dict[str, object]:
-        worked = {"state": default.state(day.now), "collateral_required": required(day, default)}
+        worked = {
+            "state": default.state(day.now),
+            "collateral_required": required(day, default),
+            "deadline": default.pay_by,
+        }
         return {key: worked[key] if key in worked else getattr(default, key) for key in _DEFAULTS}
 
     listed = sorted(register(day).defaults, key=lambda each: (bool(each.ended), each.id))

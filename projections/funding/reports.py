@@ -74,7 +74,7 @@ def custodian(day: Day) -> pl.DataFrame:
         "fund": "基金",
         "settle_date": "交收日",
         "opening": "日初头寸",
-        "receipts": "应收",
+        "receipts": "当日应收",
         "guaranteed": "担保交收应付",
         "other_payments": "其他应付",
         "closing": "日终头寸",

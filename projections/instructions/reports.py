@@ -33,7 +33,7 @@ _LABELS: Final = {
     "settles": "对应项目",
     "account": "科目",
     "decided_at": "执行或撤销时间",
-    "decided_by": "经办人",
+    "decided_by": "操作人",
     "warnings": "提示",
     "note": "说明",
     "note_zh": "说明",

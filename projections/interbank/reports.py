@@ -17,7 +17,7 @@ from projections.report import report
         "principal": "本金",
         "rate": "利率（%）",
         "start_date": "起息日",
-        "repayment_date": "到账日",
+        "repayment_date": "到期交收日",
         "interest": "利息",
         "interest_paid": "已收利息",
     },

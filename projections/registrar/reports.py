@@ -24,7 +24,7 @@ _BUSINESS: Final = {
     "amount": "费前金额",
     "fee": "手续费",
     "cash": "应收应付",
-    "shares": "份额变动",
+    "share_change": "份额变动",
 }
 
 
@@ -60,7 +60,7 @@ def registrar(day: Day) -> pl.DataFrame:
 @report("capital-flows", "申赎汇总", {**_CLASS, **_BUSINESS, "count": "笔数"}, warnings=_flagged)
 def capital_flows(day: Day) -> pl.DataFrame:
     """The day's subscriptions, redemptions, switches and distributions, by class."""
-    return flows(day)
+    return flows(day).rename({"shares": "share_change"})
 
 
 @report(
@@ -70,7 +70,7 @@ def capital_flows(day: Day) -> pl.DataFrame:
         **_CLASS,
         "serial": "确认流水号",
         **_BUSINESS,
-        "nav": "单位净值",
+        "unit_nav": "单位净值",
         "position": "日志位置",
         "row": "行号",
     },
@@ -79,7 +79,7 @@ def capital_flows(day: Day) -> pl.DataFrame:
 )
 def confirmations(day: Day) -> pl.DataFrame:
     """Each confirmation that counts, with the address of its row. No investor is named."""
-    return confirmed(day).with_columns(shares="share_change").sort(*CLASS, "serial", "business")
+    return confirmed(day).rename({"nav": "unit_nav"}).sort(*CLASS, "serial", "business")
 
 
 @report(
@@ -88,7 +88,7 @@ def confirmations(day: Day) -> pl.DataFrame:
     {
         **_CLASS,
         "opening": "日初份额",
-        "change": "份额变动",
+        "share_change": "份额变动",
         "shares": "日终份额",
         "registered": "登记机构份额",
         "difference": "差额",
@@ -105,8 +105,8 @@ def shares(day: Day) -> pl.DataFrame:
         .join(registered_shares(day), on=CLASS, how="full", coalesce=True)
         .with_columns(pl.col("opening", "shares").fill_null(money.lit(0)))
         .with_columns(
-            change=pl.col("shares") - pl.col("opening"),
-            difference=pl.col("shares") - pl.col("registered"),
+            share_change=pl.col("shares") - pl.col("opening"),
+            difference=pl.col("registered") - pl.col("shares"),
         )
         .sort(CLASS)
     )
@@ -117,7 +117,7 @@ def shares(day: Day) -> pl.DataFrame:
     "申赎核对提示",
     {
         **_CLASS,
-        "flag": "类别",
+        "flag": "提示",
         "serial": "确认流水号",
         "apply_date": "申请日",
         "count": "笔数",

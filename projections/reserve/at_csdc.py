@@ -166,7 +166,7 @@ def _no_balances(day: Day) -> Iterator[str]:
         "market": "市场",
         "check": "核对项",
         "cash_account": "资金账户",
-        "book": "账面",
+        "book": "托管账",
         "csdc": "中国结算",
         "difference": "差额",
         "agrees": "一致",

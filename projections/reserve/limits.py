@@ -121,7 +121,7 @@ def _ratios(
     own, other = (fixed, differentiated) if is_fixed else (differentiated, fixed)
     notified = ratios.notified_ratios(day, adjustment.month, adjustment.effective - ONE_DAY)
     if market in notified:
-        own = fixed._replace(other=notified[market], rule="notified ratio")
+        own = fixed._replace(other=notified[market], method="notified ratio")
     return own, other
 
 

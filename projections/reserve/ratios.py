@@ -19,7 +19,7 @@ class Ratios(NamedTuple):
     bond: Decimal
     other: Decimal | None
     """None where it is unknown, and nothing but bonds was bought."""
-    rule: str
+    method: str
 
 
 def fixed(rules: Rules) -> Ratios:
@@ -56,8 +56,8 @@ def differentiated(day: Day, rules: Rules, market: str, days: Sequence[date]) ->
     weight = rules.figure("reserve_payment_weight")
     ratio = weight * rules.figure(f"reserve_{payment}_payment_ratio")
     ratio += (1 - weight) * rules.figure(f"reserve_{withdrawal}_withdrawal_ratio")
-    rule = f"differentiated: {payment} payment, {withdrawal} withdrawal"
-    return fixed(rules)._replace(other=half_up(ratio, 4), rule=rule)
+    method = f"differentiated: {payment} payment, {withdrawal} withdrawal"
+    return fixed(rules)._replace(other=half_up(ratio, 4), method=method)
 
 
 def notified_ratios(day: Day, month: date, until: date) -> dict[str, Decimal]:
@@ -75,7 +75,7 @@ def raised(ratios: Ratios, fund: Fund) -> Ratios:
 
 def for_bonds_alone(rules: Rules, fund: Fund) -> Ratios:
     """Both methods have the same ratio on bonds."""
-    return raised(fixed(rules), fund)._replace(other=None, rule="bonds only")
+    return raised(fixed(rules), fund)._replace(other=None, method="bonds only")
 
 
 def of_margin(rules: Rules, market: str) -> Ratios | Unknown:

@@ -19,11 +19,11 @@ from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT, FIGURE, ZERO
 
 _AMOUNTS: Final = (
-    "limit held adjustment moved bond_buys other_buys formula notified difference other_method "
-    "at_this_pace"
+    "limit held adjustment moved bond_buys other_buys formula notified difference "
+    "other_method_limit at_this_pace"
 )
 _ROW: Final[Columns] = {
-    **dict.fromkeys(["fund", "market", "month", "state", "rule"], pl.String),
+    **dict.fromkeys(["fund", "market", "month", "state", "method"], pl.String),
     **dict.fromkeys(["unknown", "unknown_zh"], pl.String),
     **dict.fromkeys(_AMOUNTS.split(), AMOUNT),
     **dict.fromkeys(["bond_ratio", "other_ratio"], FIGURE),
@@ -47,10 +47,10 @@ _RATIOS: Final = {
     "days": "交易天数",
     "bond_ratio": "债券比例",
     "other_ratio": "其他证券比例",
-    "rule": "计收方式",
+    "method": "计收方式",
 }
 _CHECK: Final = {"formula": "公式计算值", "notified": "通知金额", "difference": "通知减计算值"}
-_OTHER_METHOD: Final = {"other_method": "另一计收方式下限额"}
+_OTHER_METHOD: Final = {"other_method_limit": "另一计收方式下限额"}
 _UNKNOWN: Final = {"unknown": "未知原因", "unknown_zh": "未知原因"}
 _NETS: Final = {"bond_nets": "固定收益类净额合计", "other_nets": "权益类净额合计"}
 
@@ -126,18 +126,18 @@ def _working(limit: Limit, has: Decimal | None) -> dict[str, Any]:
         "complete": limit.amount is not None and has is not None,
     }
     if limit.ended:
-        return row | {"rule": "ended"}
+        return row | {"method": "ended"}
     row |= {
         "days": limit.days or None,
         "formula": limit.formula,
         "notified": notified,
         "difference": _less(notified, limit.formula),
-        "other_method": worked(limit.base, limit.days, limit.other_method),
+        "other_method_limit": worked(limit.base, limit.days, limit.other_method),
     }
     if isinstance(limit.base, Base):
         row |= dict(zip(_BUYS, limit.base, strict=True))
     if isinstance(limit.ratios, Ratios):
-        row |= dict(zip(("bond_ratio", "other_ratio", "rule"), limit.ratios, strict=True))
+        row |= dict(zip(("bond_ratio", "other_ratio", "method"), limit.ratios, strict=True))
     if limit.unknown:
         row |= dict(zip(_UNKNOWN, limit.unknown, strict=True))
     return row

@@ -59,7 +59,7 @@ def test_the_ratio_follows_the_bands_met_on_nine_days_in_ten(settle):
     ingest(settle, "times.csv", header, *early, *timely, *late)
 
     # 1,000,000 a day. 70% x 13% + 30% x 13% = 13%, and 70% x 15% + 30% x 16% = 15.3%.
-    assert by_market(settle, "limit", "other_method") == {
+    assert by_market(settle, "limit", "other_method_limit") == {
         "SH": ("130000.00", "150000.00"),
         "SZ": ("153000.00", "150000.00"),
         "BJ": (None, "150000.00"),
@@ -71,7 +71,7 @@ def test_the_ratio_follows_the_bands_met_on_nine_days_in_ten(settle):
     ingest(settle, "ratios.csv", "market,month,date,ratio", "SH,2025-12,2025-12-01,13.9%")
 
     # 70% x 16% + 30% x 13% = 15.1%.
-    assert by_market(settle, "limit", "rule") == {
+    assert by_market(settle, "limit", "method") == {
         "SH": ("139000.00", "notified ratio"),
         "SZ": ("153000.00", "differentiated: timely payment, early withdrawal"),
         "BJ": ("151000.00", "differentiated: late payment, late withdrawal"),
