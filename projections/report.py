@@ -32,6 +32,8 @@ class Report:
     """It has something to say on days when the exchanges are shut."""
     sealed: bool
     """False for rows that are too many, or that name log positions."""
+    daily: bool
+    """Its rows are of one calendar `date`, so a seal has those of the shut days before it too."""
 
     @property
     def summary(self) -> str:
@@ -51,12 +53,22 @@ def report(
     warnings: Callable[[Day], Iterable[str]] | None = None,
     every_day: bool = False,
     sealed: bool = True,
+    daily: bool = False,
 ) -> Callable[[Build], Build]:
     def register(build: Build) -> Build:
         if name in _REPORTS:
             raise ValueError(f"two reports are called {name}")
         _REPORTS[name] = Report(
-            name, label, columns, build, needs, cumulative, warnings, every_day, sealed
+            name,
+            label,
+            columns,
+            build,
+            needs,
+            cumulative,
+            warnings,
+            every_day or daily,
+            sealed,
+            daily,
         )
         return build
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from desk.as_of import AsOf, is_close, position_of, seal_of
 from desk.audit.closing import changed_reports
-from desk.audit.sealing import sealed_reports
+from desk.audit.sealing import first_covered, sealed_reports
 from desk.desk import Desk
 from desk.reporting import Answer, Question, answer, check_question, dated, days_asked, of_funds
 from projections.books import Books
@@ -26,16 +26,20 @@ def ask(desk: Desk, report: Report, question: Question, as_of: AsOf = None) -> A
 
 def restatements(books: Books, question: Question, *reports: Report) -> list[str]:
     """A warning for each closed day on which one of these no longer says what was sealed."""
-    names = [report.name for report in reports if report.sealed]
-    if not names or question.at:
+    if question.at:
         return []
-    seals = Seals.of(books.facts)
-    return [
-        f"{day} was restated after its close. `settle diff {changed[0]} --date {day}` shows how."
-        for day in seals.days
-        if question.first <= day <= (question.last or question.first)
-        and (changed := changed_reports(books, seals.one(day), *names))
-    ]
+    seals, warnings = Seals.of(books.facts), []
+    for day in (day for day in seals.days if day >= question.first):
+        firsts = {each.name: first_covered(books, each, day) for each in reports if each.sealed}
+        names = [n for n, first in firsts.items() if first <= (question.last or question.first)]
+        if not names:
+            break
+        if changed := changed_reports(books, seals.one(day), *names):
+            name = changed[0]
+            span = f"--date {day}" if firsts[name] == day else f"--from {firsts[name]} --to {day}"
+            how = f"`settle diff {name} {span}` shows how."
+            warnings.append(f"{day} was restated after its close. {how}")
+    return warnings
 
 
 def _as_sealed(desk: Desk, report: Report, question: Question, as_of: AsOf) -> Answer:
@@ -57,12 +61,18 @@ def _of_seal(desk: Desk, report: Report, question: Question, day: date, seal: Se
     closed = seal.decision
     one_day = replace(question, first=day, last=question.last and day)
     stored = sealed_reports(desk.store.facts(), seal, report.name).get(report.name)
-    if stored is None or question.at or day != closed.day:
+    if stored is not None and report.daily and "date" in stored.columns:
+        stored = stored.filter(date=day)
+    elif day != closed.day:
+        stored = None
+    if stored is None or question.at:
         again = answer(desk.books(closed.seen), report, one_day)
         note = "These rows are not in the seal. They were worked out from the log as it then stood."
         return replace(again, warnings=[note, *again.warnings])
     # A column that came with a later release is unknown in an earlier seal.
     columns = {name: stored.schema.get(name, pl.String()) for name in report.columns}
     rows, labels = dated(of_funds(conform(stored, columns), question.funds), report, one_day, day)
-    doubts = [f"{day} was closed incomplete: {seal.reason}"] * (closed.verdict == "incomplete")
+    doubts = [f"{closed.day} was closed incomplete: {seal.reason}"] * (
+        closed.verdict == "incomplete"
+    )
     return Answer(rows, labels, doubts, closed.seen, closed.engine, closed.rules)

@@ -123,7 +123,7 @@ def changed_reports(books: Books, seal: Seal, *names: str) -> list[str]:
     return [
         name
         for name, then in sealing.sealed_reports(books.facts, seal, *names).items()
-        if name in reports() and _differ(then, reports()[name].rows(books.day(day)))
+        if name in reports() and _differ(then, sealing.rows_to_seal(books, reports()[name], day))
     ]
 
 

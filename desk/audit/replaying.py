@@ -122,7 +122,8 @@ def _compare(books: Books, seal: Seal, sealed: Mapping[str, pl.DataFrame]) -> Re
     differences = list(_state_differences(books, seal)) if same_engine else []
     differing = len(differences)
     for name, then in sealed.items():
-        now = reports()[name].rows(books.day(closed.day)) if name in reports() else pl.DataFrame()
+        report = reports().get(name)
+        now = sealing.rows_to_seal(books, report, closed.day) if report else pl.DataFrame()
         if lost := [column for column in then.columns if column not in now.columns]:
             differences.append(Difference(name, "seal", f"the columns {', '.join(lost)}"))
             differing += 1

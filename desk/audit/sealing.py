@@ -11,7 +11,8 @@ import polars as pl
 from projections.books import Books
 from projections.canonical import digest_of_json, digest_of_rows
 from projections.projection import closing_state
-from projections.report import reports
+from projections.report import Report, reports
+from settlement.domain.clock import ONE_DAY, days
 from settlement.domain.decisions.seals import ReportsSealed, Seal, StateSealed
 from settlement.domain.errors import Refused
 from settlement.domain.facts import Facts
@@ -20,8 +21,20 @@ Contents = TypeVar("Contents", ReportsSealed, StateSealed)
 
 
 def reports_to_seal(books: Books, day: date) -> dict[str, pl.DataFrame]:
-    today = books.day(day)
-    return {name: report.rows(today) for name, report in reports().items() if report.sealed}
+    # The daily ones go first: a long holiday's days would push this day's work out of memory.
+    sealed = sorted((r for r in reports().values() if r.sealed), key=lambda r: not r.daily)
+    rows = {report.name: rows_to_seal(books, report, day) for report in sealed}
+    return dict(sorted(rows.items()))
+
+
+def rows_to_seal(books: Books, report: Report, day: date) -> pl.DataFrame:
+    covered = days(first_covered(books, report, day), day)
+    return pl.concat(report.rows(books.day(each)) for each in covered)
+
+
+def first_covered(books: Books, report: Report, day: date) -> date:
+    """A day when the exchanges were shut is never closed, so the next seal has its daily rows."""
+    return books.standing.trading.shift(day, -1) + ONE_DAY if report.daily else day
 
 
 def state_at_end(books: Books, day: date) -> dict[str, bytes]:

@@ -22,7 +22,7 @@ _ROW: Final[Columns] = {
     **dict.fromkeys(["fund", "share_class", "verdict"], pl.String),
     "date": pl.Date,
     **dict.fromkeys(["income_per_10k", "own_income_per_10k"], FIGURE),
-    **dict.fromkeys(["yield_7d", "own_yield_7d", "stated_yield_7d"], _YIELD),
+    **dict.fromkeys(["yield_7d", "own_yield_7d", "manager_yield_7d"], _YIELD),
     **dict.fromkeys(["income", "shares"], AMOUNT),
 }
 
@@ -91,12 +91,12 @@ def _of_class(day: Day, fund: str, name: str, own: Income | None) -> Yield:
         "yield_7d": "七日年化收益率%",
         "own_income_per_10k": "托管人每万份收益",
         "own_yield_7d": "托管人七日年化%",
-        "stated_yield_7d": "管理人七日年化%",
+        "manager_yield_7d": "管理人七日年化%",
         "income": "当日净收益",
         "shares": "计收益份额",
         "verdict": "复核结论",
     },
-    every_day=True,
+    daily=True,
 )
 def yield_report(day: Day) -> pl.DataFrame:
     """A money fund's income for 10,000 shares, as published or else our own, and its yield."""
@@ -109,7 +109,7 @@ def yield_report(day: Day) -> pl.DataFrame:
             "yield_7d": _first(each.published_yield, each.own_yield),
             "own_income_per_10k": each.own_income,
             "own_yield_7d": each.own_yield,
-            "stated_yield_7d": each.stated_yield,
+            "manager_yield_7d": each.stated_yield,
             "income": each.own and each.own.amount,
             "shares": each.own and each.own.shares,
             "verdict": each.verdict,

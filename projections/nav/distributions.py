@@ -15,6 +15,7 @@ from settlement.domain.terms.valuation import ValuationTerms
 
 _ROW: Final[Columns] = {
     **dict.fromkeys(["fund", "share_class", "verdict"], pl.String),
+    "date": pl.Date,
     **dict.fromkeys(["per_share", "unit_nav_after"], PRICE),
     **dict.fromkeys(["amount", "undistributed", "realised", "manager_realised"], AMOUNT),
     "distributable": AMOUNT,
@@ -27,6 +28,7 @@ _ROW: Final[Columns] = {
     {
         "fund": "基金",
         "share_class": "份额类别",
+        "date": "日期",
         "per_share": "每份分配",
         "amount": "分配总额",
         "undistributed": "未分配利润",
@@ -37,12 +39,13 @@ _ROW: Final[Columns] = {
         "verdict": "复核结论",
     },
     needs=("clearing", "opening"),
-    every_day=True,
+    daily=True,
 )
 def distributions(day: Day) -> pl.DataFrame:
     """The distributions proposed with that base date, against the profit and against par."""
     proposed = day.rows(DISTRIBUTIONS).filter(day=day.date).sort("fund", "share_class")
-    return frame((row | _checked(day, row) for row in proposed.iter_rows(named=True)), _ROW)
+    rows = (row | {"date": day.date} | _checked(day, row) for row in proposed.to_dicts())
+    return frame(rows, _ROW)
 
 
 def _checked(day: Day, proposal: dict[str, Any]) -> dict[str, object]:

@@ -99,7 +99,7 @@ def _unsound_fees(day: Day) -> Iterator[str]:
     },
     needs=("opening",),
     warnings=_unsound_fees,
-    every_day=True,
+    daily=True,
 )
 def fees(day: Day) -> pl.DataFrame:
     """The management, custody and sales service fees that each class accrues on a calendar day."""
