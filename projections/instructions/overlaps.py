@@ -17,7 +17,7 @@ from projections.instructions.status import statuses, unpaid_after_instructions
 from projections.instructions.ties import SUSPENSE, Payable, Tie, own_account, untied
 from projections.ledger.balances import balances
 from projections.projection import derived
-from settlement.domain.instruction import Instruction
+from settlement.domain.instruction import TO_PAY, Instruction
 from settlement.domain.money import YUAN
 
 
@@ -34,7 +34,7 @@ def overlaps(day: Day) -> dict[tuple[str, str], Overlap]:
     to_pay = (
         (each.instruction, each.tie)
         for each in statuses(day)
-        if each.status not in ("refused", "cancelled", "executed")
+        if each.status in TO_PAY or each.reason == "insufficient_funds"
     )
     loose = [*paid_untied(day), *_untied_parts(to_pay)]
     if not loose:
