@@ -1,4 +1,4 @@
-# PostgreSQL and the server. There is no default password: see docs/web.md.
+# PostgreSQL and the server. There is no default password: see docs/runbook.md.
 x-settle: &settle
   build: .
   restart: unless-stopped

@@ -129,7 +129,7 @@ class Postgres:
         if state in ("42501", "25006"):  # no privilege; a read-only session
             return Unavailable(
                 f"Your role may not do this in {self.location}: {said}. Nothing was stored. "
-                "Use a role that may, or ask for the grants in docs/store.md."
+                "Use a role that may, or ask for the grants in docs/runbook.md."
             )
         if re.search(r'database ".*" does not exist', said):
             return NotFound(

@@ -23,9 +23,8 @@ def test_the_documented_roles_close_a_day_and_read_its_tables(
     settle("ingest", "funds.toml", "--store", postgres_url)
     own = f"r{uuid4().hex[:8]}"  # a role belongs to the whole cluster
     with psycopg.connect(postgres_url) as owner:
-        for page in ("store.md", "auditing.md"):
-            [grants] = re.findall(r"(?s)```sql\n(.*?)```", (DOCS / page).read_text("utf-8"))
-            owner.execute(re.sub(r"settle_(reader|writer|bi)", rf"{own}_\1", grants))
+        [grants] = re.findall(r"(?s)```sql\n(.*?)```", (DOCS / "runbook.md").read_text("utf-8"))
+        owner.execute(re.sub(r"settle_(reader|writer|bi)", rf"{own}_\1", grants))
     writer, bi = (postgres_url.replace("settle@", f"{own}_{role}@") for role in ("writer", "bi"))
 
     settle("ingest", "opening.csv", "20260302", "--store", writer)

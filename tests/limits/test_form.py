@@ -7,7 +7,7 @@ from settlement.domain.fund import Fund
 from settlement.domain.limits import Rulebook
 from settlement.domain.standing import Standing
 
-MANUAL = Path(__file__).parents[2] / "docs" / "limits.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/limits.md"
 NUMBERED = {"hybrid": 21, "money-market": 21, "bond-index": 9, "equity": 23, "fund-of-funds": 23}
 FUND = '[[fund]]\ncode = "000101"\nterms = "equity"\n'
 NEW = 'name = "mine"\nmax = "5%"\n'
@@ -53,16 +53,20 @@ def test_the_manuals_examples_are_accepted(settle):
 
 def test_the_manual_lists_every_numbered_limit_as_it_is_shipped():
     manual, book = MANUAL.read_text("utf-8"), Rulebook(Standing().on())
+    table = manual.split("## Every numbered limit")[1].split("\n## ")[0]
+    header, *rows = (line.split("|")[1:-1] for line in table.splitlines() if line.startswith("| "))
     checked = 0
     for preset, count in NUMBERED.items():
-        table = manual.split(f"### `{preset}`")[1].split("###")[0]
-        rows = re.findall(r"(?m)^\| (\d+) \| (.*) \| (.*) \|$", table)
-        assert [int(number) for number, _, _ in rows] == list(range(1, count + 1))
+        column = header.index(f" `{preset}` ")
+        listed = [(n, row[0]) for row in rows for n in re.findall(r"\d+", row[column])]
+        assert sorted(int(number) for number, _ in listed) == list(range(1, count + 1))
         limits = book.limits_of(Fund({"code": "-", "terms": preset}))
-        for number, what, how in rows:
+        for number, what in listed:
             shipped = {each.name for each in limits if number in each.clause.split(", ")}
-            named = set(re.findall(r"`(\w+)`", what if how == "a person" else how))
-            assert named - {"max"} == shipped, (preset, number)
-            checked += how != "a person"
+            if "Needs a person" in what:
+                assert shipped == set(re.findall(r"`(\w+)`", what)) - {"max"}, (preset, number)
+            else:
+                assert shipped, (preset, number)
+                checked += 1
     assert f"Of the {sum(NUMBERED.values())} numbered limits, {checked} are checked" in manual
     assert checked * 10 >= sum(NUMBERED.values()) * 9

@@ -95,10 +95,10 @@ def test_the_documented_roles_are_enough(postgres_url, postgres_cluster):
     if postgres_cluster is None:
         pytest.skip("roles are made only in our own cluster")
     Store.open(postgres_url, create=True).close()
-    page = Path(__file__).parents[2].joinpath("docs/store.md").read_text("utf-8")
+    page = Path(__file__).parents[2].joinpath("docs/runbook.md").read_text("utf-8")
     suffix = uuid4().hex
     grants = re.sub(
-        r"settle_(writer|reader)", rf"\g<1>{suffix}", re.findall(r"(?s)```sql(.*?)```", page)[0]
+        r"settle_(writer|reader|bi)", rf"\g<1>{suffix}", re.findall(r"(?s)```sql(.*?)```", page)[0]
     )
     with database(postgres_url) as connection:
         connection.execute(grants)
