@@ -1,6 +1,5 @@
 """One break's file: its figures, the rows behind it, its bridge, and all that was done about it."""
 
-import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -107,7 +106,7 @@ def attachment(books: Books, break_id: str, name: str) -> bytes:
         if (attached.break_id, attached.name) == (break_id, name):
             kept = books.facts.decisions(decided.EvidenceKept, attached.day, attached.day)
             files = (each.decision for each in kept if each.decision.sha256 == attached.sha256)
-            return base64.b64decode(next(files).base64)
+            return next(files).content
     raise NotFound(f"Break {break_id} has no attachment called {name!r}.")
 
 

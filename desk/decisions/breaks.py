@@ -3,7 +3,6 @@
 Each takes a `Selection`, and acts on all that it selects or on none. It returns what it decided.
 """
 
-import base64
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -114,7 +113,7 @@ def attach(
     if not 0 < len(content) <= LARGEST_EVIDENCE:
         raise Refused(f"{name} is empty or larger than {LARGEST_EVIDENCE >> 20} MB.")
     digest = hashlib.sha256(content).hexdigest()
-    kept = EvidenceKept(day=chosen.day, sha256=digest, base64=base64.b64encode(content).decode())
+    kept = EvidenceKept(day=chosen.day, sha256=digest, content=content)
     attached = _each(lambda h, at: h.attach(name, digest, at))
     return _send(desk, chosen, lambda *seen: [kept, *attached(*seen)], None, command_id)
 

@@ -15,12 +15,11 @@ from settlement.domain.decisions.defaults import (
     LockedSecuritiesSold,
     LockExempted,
     OfADefault,
-    Timed,
     TopUpRepaid,
 )
 from settlement.domain.default import Fault
 from settlement.domain.errors import Refused
-from settlement.domain.events import Decision
+from settlement.domain.events import Decision, Timed
 from settlement.domain.money import ZERO
 from settlement.domain.securities import Quantities, plain
 

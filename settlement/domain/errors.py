@@ -13,6 +13,13 @@ class Conflict(Refused):
     """The request is at odds with what is already stored."""
 
 
+class TooNew(Refused):
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"The store was written by a newer version of settle: it has {what}. Upgrade settle."
+        )
+
+
 class BadFile(Refused):
     """A file that cannot be read whole, and so is not read at all."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict
@@ -56,6 +56,16 @@ class Decision(BaseModel):
     def upcast(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
         """The fields of an event stored at `version`, as the next version has them."""
         raise NotImplementedError
+
+
+class Timed(Decision):
+    """A decision whose hour matters."""
+
+    at: time
+
+    @property
+    def moment(self) -> datetime:
+        return datetime.combine(self.day, self.at)
 
 
 D = TypeVar("D", bound=Decision)

@@ -2,18 +2,12 @@
 
 from collections.abc import Mapping
 from datetime import date
-from functools import cache
 from typing import Any, TypeVar, cast
 
-from settlement.domain.terms.base import Strict
+from settlement.domain.terms.base import Strict, keys_of
 from settlement.domain.terms.identity import Identity
 
 S = TypeVar("S", bound=Strict)
-
-
-@cache
-def keys_of(section: type[Strict]) -> frozenset[str]:
-    return frozenset(field.alias or name for name, field in section.model_fields.items())
 
 
 class Terms:

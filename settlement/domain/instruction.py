@@ -1,6 +1,5 @@
 """A manager's payment instruction, and the words for where it stands."""
 
-import unicodedata
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Final, Literal
@@ -102,12 +101,3 @@ class Instruction(BaseModel):
         if self.kind == "transfer" and not self.settles:
             needed.append("account")
         return [element for element in needed if not getattr(self, element)]
-
-
-def same_name(one: str | None, other: str | None) -> bool:
-    """Spacing, case and the width of brackets make no other person or firm."""
-    folded = [
-        "".join(unicodedata.normalize("NFKC", name or "").casefold().split())
-        for name in (one, other)
-    ]
-    return folded[0] == folded[1] != ""

@@ -1,11 +1,11 @@
 """The filters of an investment limit. They are read into plain values, and never run as code."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from difflib import get_close_matches
 from typing import Any, Final, NamedTuple
 
+from settlement.domain.names import one_of
 from settlement.domain.tables.limits import DERIVATIVE_TYPES, INSTITUTION_KINDS
 from settlement.domain.tables.securities import (
     BOARDS,
@@ -117,14 +117,6 @@ def read_span(given: object) -> Span:
 def read_types(given: object) -> tuple[str, ...]:
     named = (one_of(word, "type", [*TYPE_GROUPS, *TYPES]) for word in _words(given))
     return tuple(sorted({each for word in named for each in TYPE_GROUPS.get(word, [word])}))
-
-
-def one_of(word: object, what: str, known: Sequence[str]) -> str:
-    if isinstance(word, str) and word in known:
-        return word
-    close = get_close_matches(str(word), known, n=1)
-    hint = f"did you mean {close[0]!r}?" if close else f"they are {', '.join(known)}"
-    raise ValueError(f"{word!r} is not a known {what} ({hint})")
 
 
 def _conditions(attributes: Attributes, table: Mapping[str, object]) -> Iterator[Condition]:

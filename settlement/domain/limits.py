@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Final
 
 from settlement.domain.fund import Fund
-from settlement.domain.limit_filters import one_of
+from settlement.domain.names import one_of
 from settlement.domain.standing import InForce
 from settlement.domain.terms.limits import SIZES, Limit, LimitTerms
 

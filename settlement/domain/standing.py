@@ -8,13 +8,16 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Self, TypeVar, cast
 
+from pydantic import ValidationError
+
 from settlement.domain.calendar import Calendar
 from settlement.domain.clock import days
+from settlement.domain.errors import TooNew
 from settlement.domain.facts import Facts
 from settlement.domain.fund import Fund, Terms
 from settlement.domain.tables.books import OPENING
 from settlement.domain.tables.standing import CALENDAR, DESK, TERMS
-from settlement.domain.terms.base import Block
+from settlement.domain.terms.base import Block, known_keys
 from settlement.domain.terms.holidays import CalendarYear
 from settlement.domain.terms_file import Entry, shipped_entries
 
@@ -60,7 +63,7 @@ class InForce:
         if kind.KIND not in self._blocks:
             latest = {entry.key: entry for entry in self._entries[kind.KIND]}
             in_order = (e for e in self._entries[kind.KIND] if latest[e.key] is e)
-            self._blocks[kind.KIND] = {e.key: kind.model_validate_json(e.body) for e in in_order}
+            self._blocks[kind.KIND] = {e.key: _block(kind, e) for e in in_order}
         return cast(Mapping[str, B], self._blocks[kind.KIND])
 
     @cached_property
@@ -90,7 +93,7 @@ class Standing:
     def of(cls, facts: Facts) -> Self:
         terms = facts.rows(TERMS, columns=["source", "kind", "key", "day", "body", "row"])
         return cls(
-            (Entry(**row) for row in terms.iter_rows(named=True)),
+            (_understood(Entry(**row)) for row in terms.iter_rows(named=True)),
             facts.rows(CALENDAR, columns=["calendar", "day", "open"]).iter_rows(),
             dict(facts.rows(OPENING, columns=["fund", "day"]).unique().iter_rows()),
         )
@@ -142,3 +145,21 @@ class Standing:
         years = [y for y in self.on().blocks(CalendarYear).values() if y.calendar == name]
         listed = {day: is_open for calendar, day, is_open in self._listed_days if calendar == name}
         return Calendar(name, years, listed, within)
+
+
+def _understood(entry: Entry) -> Entry:
+    """A desk's term that this release does not know would be disobeyed without a word."""
+    if entry.source == DESK:
+        known = known_keys(entry.kind)
+        if not known:
+            raise TooNew(f"terms of the kind [[{entry.kind}]]")
+        if unknown := entry.values.keys() - known:
+            raise TooNew(f"the term {min(unknown)!r} in [[{entry.kind}]]")
+    return entry
+
+
+def _block(kind: type[B], entry: Entry) -> B:
+    try:
+        return kind.model_validate_json(entry.body)
+    except ValidationError:  # it was sound when it was stored
+        raise TooNew(f"a [[{entry.kind}]] block, {entry.key}, that this one cannot read") from None

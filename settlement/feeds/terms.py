@@ -4,16 +4,15 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
-from difflib import get_close_matches
 from tomllib import TOMLDecodeError
 from typing import Any
 
 from pydantic import ValidationError
 
 from settlement.domain.errors import BadFile
-from settlement.domain.fund import Fund, Terms, keys_of
+from settlement.domain.fund import Fund, Terms
 from settlement.domain.limits import check_agreement, check_limit
-from settlement.domain.names import CUSTODIAN, UNASSIGNED
+from settlement.domain.names import CUSTODIAN, UNASSIGNED, not_known, one_of
 from settlement.domain.standing import InForce, Standing
 from settlement.domain.tables.standing import DESK, TERMS
 from settlement.domain.terms.base import (
@@ -21,6 +20,7 @@ from settlement.domain.terms.base import (
     FundSection,
     Strict,
     block_types,
+    known_keys,
     sections,
 )
 from settlement.domain.terms.limits import Limit
@@ -28,6 +28,7 @@ from settlement.domain.terms.rules import Rule
 from settlement.domain.terms_file import MERGED_KINDS, Entry, as_rows, entries_of, load_toml
 from settlement.feeds.plain.mapping_checks import LAYOUT_CHECKS
 from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
+from settlement.feeds.tabular.encoding import decoded
 
 
 def recognises(file: Incoming) -> bool:
@@ -51,32 +52,20 @@ def read(file: Incoming) -> Reading:
 
 def _blocks(file: Incoming) -> Iterator[tuple[str, Mapping[str, Any]]]:
     try:
-        document = load_toml(_text(file.content))
-    except (TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        document = load_toml(decoded(file.path, file.content))
+    except (TOMLDecodeError, RecursionError) as error:
         raise BadFile(file.path, f"is not TOML: {error}") from None
     kinds = [*MERGED_KINDS, *block_types()]
     for kind, given in document.items():
         blocks = given if isinstance(given, list) else [given]
         if kind not in kinds or not all(isinstance(block, dict) for block in blocks):
-            raise BadFile(file.path, _unknown(kind, "kind of block", kinds))
+            raise BadFile(file.path, not_known(kind, "kind of block", kinds))
         yield from ((kind, block) for block in blocks)
 
 
-def _text(content: bytes) -> str:
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("gb18030")
-
-
 def _check_keys(kind: str, block: Mapping[str, Any]) -> None:
-    family = CustodianSection if kind == "custodian" else FundSection
-    models = sections(family) if kind in MERGED_KINDS else [block_types()[kind]]
-    known = {"from"}.union(*map(keys_of, models))
-    for key in sorted(block.keys() - known):
-        raise ValueError(_unknown(key, "key", sorted(known)))
+    for key in sorted(block.keys() - known_keys(kind)):
+        one_of(key, "key", sorted(known_keys(kind)))
     own_name = {"fund": "code", "preset": "name"}.get(kind)
     if own_name and not isinstance(block.get(own_name), str):
         raise ValueError(f"`{own_name}` must be given, in quotes")
@@ -112,8 +101,7 @@ def _check_entry(entry: Entry, standing: Standing) -> None:
 def _check_fund(fund: Fund, terms: InForce) -> None:
     if fund.code in (CUSTODIAN, UNASSIGNED):
         raise ValueError(f"{fund.code!r} is reserved, and cannot be a fund's code")
-    if fund.identity.terms not in terms.presets:
-        raise ValueError(_unknown(fund.identity.terms, "preset", sorted(terms.presets)))
+    one_of(fund.identity.terms, "preset", sorted(terms.presets))
     _check_sections(fund, FundSection)
     check_agreement(fund, terms)
 
@@ -125,9 +113,7 @@ def _check_sections(terms: Terms, family: type[Strict]) -> None:
 
 def _check_rule(rule: Rule) -> None:
     shipped = _SHIPPED.on().blocks(Rule)
-    if rule.name not in shipped:
-        raise ValueError(_unknown(rule.name, "rule", list(shipped)))
-    usual = shipped[rule.name].value
+    usual = shipped[one_of(rule.name, "rule", list(shipped))].value
     if rule.value is None or (usual is not None and type(rule.value) is not type(usual)):
         raise ValueError(f'{rule.name} needs a `value` such as "{usual or "0.01"}"')
 
@@ -144,12 +130,6 @@ def _check_accounts(file: Incoming, day: date, terms: InForce) -> None:
             if (owner := owners.setdefault(claim, fund.code)) != fund.code:
                 cause = f"on {day} the {' '.join(claim)} belongs to both {owner} and {fund.code}"
                 raise BadFile(file.path, cause, advice="Give each account to one fund.")
-
-
-def _unknown(word: str, what: str, known: Sequence[str]) -> str:
-    close = get_close_matches(word, known, n=1)
-    hint = f"did you mean {close[0]!r}?" if close else f"they are {', '.join(known)}"
-    return f"{word!r} is not a known {what} ({hint})"
 
 
 @contextmanager

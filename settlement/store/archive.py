@@ -9,10 +9,7 @@ from settlement.domain.errors import NotFound
 from settlement.domain.events import Decision
 from settlement.store import history
 from settlement.store.catalogue import time_text
-from settlement.store.events import (
-    BULK,
-    LogEvent,
-)
+from settlement.store.events import BULK, LogEvent
 from settlement.store.history import Commit, Delivery
 from settlement.store.log import LOCK_SECONDS, Log
 from settlement.store.outline import Outline

@@ -31,13 +31,6 @@ class Full(Unavailable):
         )
 
 
-class TooNew(Refused):
-    def __init__(self, what: str) -> None:
-        super().__init__(
-            f"The store was written by a newer version of settle: it has {what}. Upgrade settle."
-        )
-
-
 class Damaged(Refused):
     def __init__(self, what: str) -> None:
         super().__init__(

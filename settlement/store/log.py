@@ -11,11 +11,11 @@ from eventsourcing.application import Application
 from eventsourcing.persistence import ApplicationRecorder, StoredEvent
 from eventsourcing.utils import Environment, EnvType
 
-from settlement.domain.errors import Refused
+from settlement.domain.errors import Refused, TooNew
 from settlement.domain.events import Actor
 from settlement.store.catalogue import Stamp, index_rows, select_stamps
 from settlement.store.database import Database, Rows, connect, marks
-from settlement.store.errors import Busy, Damaged, NoStore, TooNew, Unavailable
+from settlement.store.errors import Busy, Damaged, NoStore, Unavailable
 from settlement.store.events import COMMITS, FORMAT, Committed, Listed, stream_id
 from settlement.store.mapper import Event, EventMapper, Packed, Placed, pack, storable
 

@@ -3,20 +3,26 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Final, cast
 from uuid import UUID
 from zlib import crc32
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+from pydantic import ValidationError
 from pydantic_core import to_json, to_jsonable_python
 
+from settlement.domain.errors import TooNew
 from settlement.domain.events import Decision, decision_types
-from settlement.store.errors import Damaged, TooNew
+from settlement.store.errors import Damaged
 from settlement.store.events import LOG_EVENTS, LogEvent
 
 Event = LogEvent | Decision
 Path = list[str | int]
+
+_HEADER: Final = {"version", "fields", "binary"}
+_ADDED: Final = ("extra_forbidden", "unexpected_positional_argument", "too_long", "literal_error")
+"""How pydantic meets a field, an item of a tuple or a word that a later release has added."""
 
 
 @dataclass(frozen=True)
@@ -90,10 +96,12 @@ def unpack(topic: str, state: bytes) -> Event:
             raise TooNew(f"version {version} of the event {topic!r}")
         for old in range(version, kind.VERSION):
             fields = kind.upcast(old, fields)
-        if unknown := sorted(set(fields) - set(kind.model_fields)):
-            raise TooNew(f"the field {unknown[0]!r} in the event {topic!r}")
         return kind.model_validate(fields, by_name=True)
     except (ValueError, LookupError, TypeError) as error:
+        faults = error.errors() if isinstance(error, ValidationError) else []
+        if faults and all(fault["type"] in _ADDED for fault in faults):
+            field = ".".join(map(str, faults[0]["loc"]))
+            raise TooNew(f"a new field or value, {field}, in the event {topic!r}") from None
         raise Damaged(f"an event of the kind {topic!r} cannot be read") from error
 
 
@@ -116,6 +124,8 @@ def _lift_bytes(value: Any, path: Path, blobs: list[tuple[Path, bytes]]) -> Any:
 def _split(state: bytes) -> tuple[int, dict[str, Any]]:
     start = state.index(b"\n") + 1
     header = json.loads(state[:start])
+    if {"version", "fields"} <= set(header) and (added := set(header) - _HEADER):
+        raise TooNew(f"an event that is stored with {min(added)!r}")
     for blob in header.get("binary", ()):
         *way, last = blob["at"]
         holder = header["fields"]

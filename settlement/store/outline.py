@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
+from settlement.domain.errors import TooNew
+from settlement.domain.events import decision_types
+from settlement.domain.facts import tables
 from settlement.store.catalogue import DELIVERY, REREAD, TOUCH, WITHDRAWAL, Entry, select_entries
 from settlement.store.database import Database
 
@@ -55,6 +58,9 @@ class Outline:
             for s in (WITHDRAWAL, REREAD)
         )
         facts = {s: days for s, days in changed.items() if s not in (DELIVERY, WITHDRAWAL, REREAD)}
+        # Nothing would ever ask for these, so the books would be wrong without a word.
+        if unknown := facts.keys() - tables().keys() - decision_types().keys():
+            raise TooNew(f"entries of the kind {min(unknown)!r}")
         return Outline(
             position,
             {**self.days, **facts},

@@ -32,7 +32,7 @@ class Shelf:
             fresh[entry] = Recorded(
                 decision, entry.position, entry.row or 0, by.actor, by.reason, by.recorded_at
             )
-            if not _holds_bytes(vars(decision)):  # a day's seal is too large to keep
+            if not _holds_bytes(vars(decision)):  # seals and evidence are too large to keep
                 self._decisions[entry] = fresh[entry]
         return [fresh.get(entry) or self._decisions[entry] for entry in entries]
 

@@ -23,6 +23,7 @@ from settlement.domain.decisions.breaks import (
 )
 from settlement.domain.errors import Conflict, Refused
 from settlement.domain.events import Actor, Recorded
+from settlement.domain.names import same_name
 
 Proposal = AcceptanceProposed | AdjustmentProposed
 
@@ -88,7 +89,7 @@ class Handling:
 
     def approve(self, approver: Actor, seen_at: int) -> AcceptanceApproved | AdjustmentApproved:
         proposal, maker = self._proposal(seen_at)
-        if maker.name.strip().casefold() == approver.name.strip().casefold():
+        if same_name(maker.name, approver.name):
             raise Refused(
                 f"{approver.name} proposed this for break {self.break_id}, and so cannot approve "
                 "it. A second person must."

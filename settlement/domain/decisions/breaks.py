@@ -87,7 +87,7 @@ class EvidenceKept(Decision):
     BEARS_ON_BOOKS = False
 
     sha256: str
-    base64: str
+    content: bytes
 
     @property
     def aggregate(self) -> str:

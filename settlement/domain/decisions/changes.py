@@ -7,6 +7,7 @@ from typing import Literal
 
 from settlement.domain.errors import Conflict, Refused
 from settlement.domain.events import Actor, Decision, Recorded
+from settlement.domain.names import same_name
 
 Kind = Literal["ingest", "withdraw", "reread", "close"]
 
@@ -75,4 +76,4 @@ def are_two_people(one: Actor | None, other: Actor) -> bool:
     """Anybody can give a name, so only those who signed in count."""
     if one is None or not (one.signed_in and other.signed_in):
         return False
-    return one.name.casefold() != other.name.casefold()
+    return not same_name(one.name, other.name)

@@ -1,20 +1,12 @@
 """What people decide about a default. `default_case.py` and `cover.py` say when they may."""
 
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 
 from settlement.domain.default import Fault, default_id
-from settlement.domain.events import Decision
+from settlement.domain.events import Timed
 from settlement.domain.money import ZERO
 from settlement.domain.securities import Quantities
-
-
-class Timed(Decision):
-    at: time
-
-    @property
-    def moment(self) -> datetime:
-        return datetime.combine(self.day, self.at)
 
 
 class OfADefault(Timed):

@@ -6,8 +6,9 @@ from datetime import datetime, time
 from typing import Final
 
 from settlement.domain.errors import Conflict, Refused
-from settlement.domain.events import Actor, Decision, Recorded
-from settlement.domain.instruction import REASONS, TO_PAY, Instruction, Status, same_name
+from settlement.domain.events import Actor, Recorded, Timed
+from settlement.domain.instruction import REASONS, TO_PAY, Instruction, Status
+from settlement.domain.names import same_name
 
 OVERRIDABLE: Final = (
     "on_hold",
@@ -20,18 +21,13 @@ OVERRIDABLE: Final = (
 """Matters of judgement. Only the manager can mend a faulty instruction, or a lack of cash."""
 
 
-class InstructionDecision(Decision):
-    at: time
+class InstructionDecision(Timed):
     seen: Instruction
     """The instruction as it stood. What is booked comes from here, whatever files come later."""
 
     @property
     def aggregate(self) -> str:
         return f"instruction/{self.seen.fund}/{self.seen.instruction_id}"
-
-    @property
-    def moment(self) -> datetime:
-        return datetime.combine(self.day, self.at)
 
 
 class InstructionExecuted(InstructionDecision):

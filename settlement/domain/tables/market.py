@@ -1,4 +1,4 @@
-"""Prices, and what is known about each security."""
+"""The exchanges' closes, and a third party's valuations."""
 
 from typing import Final
 

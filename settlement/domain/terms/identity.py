@@ -1,14 +1,10 @@
 """Who a fund is, and which accounts are its own."""
 
 from datetime import date
-from typing import Annotated, Literal
-
-from pydantic import StringConstraints
+from typing import Literal
 
 from settlement.domain.names import Market
-from settlement.domain.terms.base import CustodianSection, FundSection
-
-Code = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
+from settlement.domain.terms.base import Code, CustodianSection, FundSection
 
 
 class Identity(FundSection):

@@ -7,10 +7,9 @@ from typing import Annotated
 from pydantic import Field, NaiveDatetime
 
 from settlement.domain.clock import ALWAYS, end_of
-from settlement.domain.instruction import Instruction, Kind, same_name
-from settlement.domain.terms.base import FundSection, Strict
-from settlement.domain.terms.identity import Code
-from settlement.domain.terms.registrar import Hour
+from settlement.domain.instruction import Instruction, Kind
+from settlement.domain.names import same_name
+from settlement.domain.terms.base import Code, FundSection, Hour, Strict
 
 
 class Sender(Strict):

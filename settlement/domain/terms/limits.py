@@ -12,13 +12,12 @@ from settlement.domain.limit_filters import (
     OF_LINES,
     Filter,
     Span,
-    one_of,
     read_filter,
     read_span,
     read_types,
 )
-from settlement.domain.terms.base import Block, FundSection
-from settlement.domain.terms.identity import Code
+from settlement.domain.names import one_of
+from settlement.domain.terms.base import Block, Code, FundSection
 
 FUND_BASES: Final = ("net_assets", "previous_net_assets", "total_assets", "non_cash_assets")
 SIZES: Final = {

@@ -4,8 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from settlement.domain.terms.base import Block
-from settlement.domain.terms.identity import Code
+from settlement.domain.terms.base import Block, Code
 
 
 class Mapping(Block):

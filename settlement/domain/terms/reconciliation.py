@@ -6,8 +6,7 @@ from typing import Annotated, Final, Literal
 from pydantic import AfterValidator, Field
 
 from settlement.domain.names import Market
-from settlement.domain.terms.base import CustodianSection, FundSection
-from settlement.domain.terms.identity import Code
+from settlement.domain.terms.base import Code, CustodianSection, FundSection
 
 FURTHER_FILES: Final[dict[str, tuple[str, str]]] = {
     kind: (market, role)

@@ -3,20 +3,11 @@
 from datetime import time
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from settlement.domain.terms.base import FundSection
-from settlement.domain.terms.identity import Code
-
-
-def _in_shanghai(hour: time) -> time:
-    if hour.tzinfo is not None:
-        raise ValueError('write the hour in Shanghai time, in quotes and with no zone: "15:00"')
-    return hour
-
+from settlement.domain.terms.base import Code, FundSection, Hour
 
 Lag = Annotated[int, Field(ge=0, le=30)]
-Hour = Annotated[time, AfterValidator(_in_shanghai)]
 
 
 class RegistrarTerms(FundSection):

@@ -6,8 +6,7 @@ from typing import Annotated, Final, Literal, get_args
 from pydantic import AfterValidator, Field, StringConstraints
 
 from settlement.domain.names import SECURITY
-from settlement.domain.terms.base import FundSection, Strict
-from settlement.domain.terms.identity import Code
+from settlement.domain.terms.base import Code, FundSection, Strict
 
 Fee = Literal["management", "custody", "sales_service"]
 FEES: Final[tuple[Fee, ...]] = get_args(Fee)
