@@ -34,7 +34,7 @@ _THE_CUSTODIANS: Final = (
     "owner",
 )
 _WITHHELD: Final = {
-    "breaches": "escalated",  # when the regulator was told
+    "breaches": "escalated_on",  # when the regulator was told
     "reserve-interest": "received",  # the interest of all the custodian's funds together
 }
 

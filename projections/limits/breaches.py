@@ -10,8 +10,8 @@ import polars as pl
 from projections.day import Day
 from projections.limits.in_force import in_force
 from projections.limits.judging import VERDICT, WATCHED, judged
-from projections.limits.matching import after
 from projections.limits.portfolios import as_they_stand
+from projections.limits.spans import after
 from projections.projection import carried, kept
 from settlement.domain.decisions.breaches import Breach, BreachDecision
 from settlement.domain.errors import NotFound

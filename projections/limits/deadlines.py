@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Literal
+from typing import Final, Literal
 
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
@@ -15,7 +15,7 @@ from settlement.domain.decisions.breaches import Breach
 _Step = tuple[date, Literal["manager", "custodian"], str]
 
 # What is to be done and what follows if it is not, in English and in Chinese.
-_WORDS = {
+_WORDS: Final = {
     "limit_build_up": (
         "Bring {} within its limit before the build-up period ends",
         "It becomes a breach with no cure period",

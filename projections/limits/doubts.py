@@ -5,8 +5,8 @@ from typing import Final
 import polars as pl
 
 from projections.limits.sums import KEY
+from projections.valuation.doubts import MOST_NAMED
 
-_NAMED: Final = 3
 _LACKS: Final = pl.col("lacks")
 
 # The first that holds is given, in English and in Chinese.
@@ -63,8 +63,8 @@ def _named(counted: pl.DataFrame) -> pl.DataFrame:
     what = pl.when(is_party).then(pl.coalesce("counterparty", "security")).otherwise("security")
     doubts = counted.filter(_LACKS.is_not_null()).with_columns(about=pl.when(~is_list).then(what))
     distinct = doubts.unique([*KEY, "about", "lacks"], keep="first", maintain_order=True)
-    first = distinct.with_columns(more=pl.len().over(KEY).cast(pl.Int64) - _NAMED).filter(
-        pl.int_range(pl.len()).over(KEY) < _NAMED
+    first = distinct.with_columns(more=pl.len().over(KEY).cast(pl.Int64) - MOST_NAMED).filter(
+        pl.int_range(pl.len()).over(KEY) < MOST_NAMED
     )
     worded = first.with_columns(
         en=pl.when(is_list)

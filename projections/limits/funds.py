@@ -6,17 +6,16 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
-from projections.expected import usual_files
-from projections.gaps import unproven_holdings
 from projections.limits.dealing import money_dealt
 from projections.limits.in_force import in_force
-from projections.limits.inputs import derivatives
 from projections.limits.lines import lines
 from projections.limits.matching import list_owners
 from projections.nav.assets import fund_assets
 from projections.nav.capital import shares
 from projections.projection import carried, derived
 from projections.registrar.confirmed import flows
+from projections.valuation.derivatives import derivatives
+from projections.valuation.valued import partial_books
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty, frame, stack
 from settlement.domain.limit_filters import TYPE_GROUPS
@@ -34,17 +33,9 @@ def live(day: Day) -> list[str]:
 @derived
 def supervised(day: Day) -> pl.DataFrame:
     """`portfolio` numbers the rows. `gap` says why a fund's books may not be the whole truth."""
-    waiting = {file.fund for file in usual_files(day) if file.role == "clearing" and not file.came}
-    gaps = {
-        **unproven_holdings(day),
-        **dict.fromkeys(waiting, ("the day's clearing has not come", "当日清算数据未到")),
-    }
-    gap, gap_zh = (
-        _FUND.replace_strict(
-            {f: g[n] for f, g in gaps.items()}, default=None, return_dtype=pl.String
-        )
-        for n in range(2)
-    )
+    gaps = partial_books(day)
+    gap = _looked_up({fund: why.en for fund, why in gaps.items()})
+    gap_zh = _looked_up({fund: why.zh for fund, why in gaps.items()})
     futures = derivatives(day).filter(
         pl.col("type").is_in(TYPE_GROUPS["futures"]), pl.col("contracts") > 0
     )
@@ -89,6 +80,10 @@ def recent_redemptions(day: Day) -> pl.DataFrame:
     )
     rows = stack([before, frame(today, _REDEEMED)], _REDEEMED)
     return rows.filter(pl.col("day") > day.trading.shift(day.date, -max(_WINDOWS.values())))
+
+
+def _looked_up(by_fund: dict[str, str]) -> pl.Expr:
+    return _FUND.replace_strict(by_fund, default=None, return_dtype=pl.String)
 
 
 def _issued(day: Day, fund: str) -> Decimal:

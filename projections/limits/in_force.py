@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from projections.day import Day
-from projections.limits.matching import months_after
+from projections.limits.spans import months_after
 from settlement.domain.frames import Columns, frame
 from settlement.domain.fund import Fund
 from settlement.domain.limit_filters import Filter

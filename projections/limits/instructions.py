@@ -15,7 +15,7 @@ from projections.limits.funds import supervised
 from projections.limits.judging import WATCHED, judged
 from projections.limits.lines import LINE, lines
 from projections.limits.portfolios import Portfolios, portfolios
-from projections.nav.totals import FEES_PAYABLE
+from projections.nav.fees import FEES_PAYABLE
 from projections.projection import derived
 from projections.valuation.pricing import unit_values
 from settlement.domain import money

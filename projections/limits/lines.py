@@ -10,10 +10,11 @@ from projections.interbank.deposits import open_deposits
 from projections.interbank.repos import INTERBANK_REPO, interbank_repos
 from projections.ledger.accounts import BANK, of_market
 from projections.limits.dealing import money_dealt, securities_dealt
-from projections.limits.inputs import collateral, derivatives
+from projections.limits.inputs import collateral
 from projections.projection import derived
 from projections.repo.legs import LEND, signed
 from projections.repo.positions import open_repos
+from projections.valuation.derivatives import derivatives
 from projections.valuation.positions import positions
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import SIDE_POCKET
@@ -48,8 +49,12 @@ def lines(day: Day) -> pl.DataFrame:
     held = stack([_securities(day), _cash(day), _placements(day), _derivatives(day)], LINE)
     if opening := _opening(day):
         held = held.with_columns(dealt=pl.when(~pl.col("fund").is_in(opening)).then("dealt"))
-    parts = {"holdings": held, "trades": _trades(day), "bids": _bids(day)}
-    parts["collateral"] = _collateral(day)
+    parts = {
+        "holdings": held,
+        "trades": _trades(day),
+        "bids": _bids(day),
+        "collateral": _collateral(day),
+    }
     named = (part.with_columns(counts=pl.lit(name)) for name, part in parts.items() if part.height)
     return stack(named, LINE)
 
@@ -167,11 +172,8 @@ def _derivatives(day: Day) -> pl.DataFrame:
     """A statement that is not the day's own says what was open, and nothing of its figures."""
     if (stated := derivatives(day)).is_empty():
         return empty(LINE)
-    is_fresh, units = (
-        pl.col("day") == day.date,
-        money.times(pl.col("contracts"), pl.col("multiplier")),
-    )
-    is_open, price = pl.col("contracts") > 0, pl.col("price")
+    is_fresh, is_open = pl.col("day") == day.date, pl.col("contracts") > 0
+    units, price = money.times(pl.col("contracts"), pl.col("multiplier")), pl.col("price")
     figures = {
         "quantity": units,
         "value": pl.when(is_open).then(money.times(units, price)).otherwise(_ZERO),

@@ -1,9 +1,7 @@
 """A filter as a column that is true, false, or null where an attribute is not known."""
 
 import operator
-from calendar import monthrange
 from collections.abc import Collection
-from datetime import date, timedelta
 from functools import reduce
 from typing import Final, cast
 
@@ -11,6 +9,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.limits.inputs import lists
+from projections.limits.spans import after
 from projections.projection import derived
 from settlement.domain.limit_filters import TYPE_GROUPS, Condition, Filter, Span
 from settlement.domain.tables.limits import EVERYONE
@@ -85,19 +84,6 @@ def possible(alternatives: Filter, types: Collection[str | None]) -> Filter:
             if (attribute, test) == ("type", "is")
         )
     )
-
-
-def after(day: Day, start: date, span: Span) -> date:
-    if span.unit == "trading day":
-        return day.trading.shift(start, span.length)
-    if span.unit == "day":
-        return start + timedelta(span.length)
-    return months_after(start, span.length)
-
-
-def months_after(start: date, months: int) -> date:
-    year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
-    return date(year, month + 1, min(start.day, monthrange(year, month + 1)[1]))
 
 
 @derived

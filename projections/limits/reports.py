@@ -23,9 +23,11 @@ _RUNNING: Final[Columns] = {
 }
 _BREACH: Final[Columns] = {
     **_RUNNING,
-    **dict.fromkeys(["limit_zh", "state", "answer"], pl.String),
+    **dict.fromkeys(["limit_zh", "state", "reply"], pl.String),
     "value": AMOUNT,
-    **dict.fromkeys(["due", "ended", "notified", "answered", "promised_by", "escalated"], pl.Date),
+    **dict.fromkeys(
+        ["due", "cured_on", "notified_on", "replied_on", "promised_by", "escalated_on"], pl.Date
+    ),
 }
 _TERM: Final[Columns] = {
     **dict.fromkeys([*_LIMIT, "clause", "per", "across", "of", "cure"], pl.String),
@@ -53,9 +55,9 @@ def _doubts(day: Day) -> Iterator[str]:
         "room": "余量",
         "state": "状态",
         "cause": "成因",
-        "since": "首日",
+        "since": "起始日",
         "cure_by": "调整期限",
-        "id": "编号",
+        "id": "超标编号",
         "note": "说明",
         "note_zh": "说明",
     },
@@ -66,17 +68,15 @@ def limits(day: Day) -> pl.DataFrame:
     """Each fund's investment limits: the breaches, what is unknown, and the headroom."""
     running = frame(({**vars(b), "id": b.id} for b in binding(day) if not b.ended), _RUNNING)
     not_yet = pl.when(pl.col("binds_from").is_not_null(), state="breach")
+    building = pl.format("building up: it binds from {}", "binds_from")
+    building_zh = pl.format("建仓期：自 {} 起适用", "binds_from")
     return (
         verdicts(day)
         .join(running, list(WATCHED), "left", nulls_equal=True)
         .with_columns(
             state=not_yet.then(pl.lit("within")).otherwise("state"),
-            note=not_yet.then(pl.format("building up: it binds from {}", "binds_from")).otherwise(
-                "note"
-            ),
-            note_zh=not_yet.then(pl.format("建仓期：自 {} 起适用", "binds_from")).otherwise(
-                "note_zh"
-            ),
+            note=not_yet.then(building).otherwise("note"),
+            note_zh=not_yet.then(building_zh).otherwise("note_zh"),
         )
         .sort(_WORST_FIRST, "fund", "limit", "headroom", "subject")
     )
@@ -86,20 +86,20 @@ def limits(day: Day) -> pl.DataFrame:
     "breaches",
     "超标台账",
     {
-        "id": "编号",
+        "id": "超标编号",
         **_LIMIT,
         "subject": "对象",
         "value": "比例%",
         "cause": "成因",
         "state": "状态",
-        "since": "首日",
+        "since": "起始日",
         "due": "纠正期限",
-        "ended": "消除日",
-        "notified": "通知日",
-        "answered": "回函日",
+        "cured_on": "消除日",
+        "notified_on": "通知日",
+        "replied_on": "回函日",
         "promised_by": "承诺期限",
-        "escalated": "报告证监会",
-        "answer": "回函",
+        "escalated_on": "报告证监会日",
+        "reply": "回函",
     },
     needs=("clearing", "opening"),
     every_day=True,
@@ -107,9 +107,18 @@ def limits(day: Day) -> pl.DataFrame:
 def register(day: Day) -> pl.DataFrame:
     """Open breaches and those cured in the last month, with their notices and replies."""
     rows = (
-        vars(each)
-        | {"id": each.id, "due": each.due, "state": each.state(day.date)}
-        | {"limit_zh": label_of(day, each)}
+        {
+            **vars(each),
+            "id": each.id,
+            "limit_zh": label_of(day, each),
+            "state": each.state(day.date),
+            "due": each.due,
+            "cured_on": each.ended,
+            "notified_on": each.notified,
+            "replied_on": each.answered,
+            "reply": each.answer,
+            "escalated_on": each.escalated,
+        }
         for each in binding(day)
     )
     return frame(rows, _BREACH)
@@ -120,9 +129,9 @@ def register(day: Day) -> pl.DataFrame:
     "投资限制条款",
     {
         **_LIMIT,
-        "clause": "条款",
+        "clause": "依据",
         "per": "分组",
-        "across": "范围",
+        "across": "合并范围",
         "of": "基数",
         "min": "下限%",
         "max": "上限%",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from projections.findings import Finding
+from projections.findings import Finding, few_funds
 
 
 def of_limits(rows: pl.DataFrame, funds: Sequence[str]) -> Sequence[Finding]:
@@ -19,7 +19,7 @@ def of_limits(rows: pl.DataFrame, funds: Sequence[str]) -> Sequence[Finding]:
 def _findings(rows: pl.DataFrame, funds: Sequence[str]) -> Iterator[Finding]:
     if (found := rows.filter(state="breach")).height:
         count, active = found.height, found.filter(cause="active").height
-        en, zh = _few(found["fund"].to_list())
+        en, zh = few_funds(found["fund"].sort())
         yield Finding(
             "short",
             f"{count:,} breach{'es' * (count > 1)} in {en}: "
@@ -28,19 +28,12 @@ def _findings(rows: pl.DataFrame, funds: Sequence[str]) -> Iterator[Finding]:
         )
     if (found := rows.filter(state="unknown")).height:
         count = found.select("fund", "limit").n_unique()
-        en, zh = _few(found["fund"].to_list())
+        en, zh = few_funds(found["fund"].sort())
         yield Finding(
             "unknown",
             f"{count:,} limit{'s' * (count > 1)} unknown in {en}.",
             f"{zh} 有 {count:,} 项限制无法判断。",
         )
     if silent := set(funds) - set(rows["fund"]):
-        en, zh = _few(list(silent))
+        en, zh = few_funds(sorted(silent))
         yield Finding("unknown", f"No limit was checked for {en}.", f"{zh} 未检查任何限制。")
-
-
-def _few(funds: Sequence[str]) -> tuple[str, str]:
-    codes = sorted(set(funds))
-    if len(codes) > 5:
-        return f"{len(codes):,} funds", f"{len(codes):,} 只基金"
-    return ", ".join(codes), "、".join(codes)

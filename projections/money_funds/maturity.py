@@ -11,14 +11,13 @@ from projections.day import Day
 from projections.ledger.dues import open_dues
 from projections.money_funds.holders import top_ten
 from projections.nav.classes import fund_books
-from projections.nav.totals import Words, doubts_by_fund
 from projections.projection import derived
 from projections.report import report
-from projections.valuation.doubts import first_of
+from projections.valuation.doubts import Words, said_of_each
 from projections.valuation.loans import loans
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items
-from projections.valuation.valued import opened_funds
+from projections.valuation.valued import opened_funds, partial_books
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty, frame, stack
 from settlement.domain.tables.securities import STATE_BONDS
@@ -50,11 +49,9 @@ def maturities(day: Day) -> pl.DataFrame:
     if not (funds := [code for code, own in tiers.items() if own and code in fund_books(day)]):
         return empty(MATURITY)
     assets = _assets(day, funds)
-    doubts = doubts_by_fund(
-        assets.with_columns(
-            first_of([(pl.col("life").is_null(), "{} has no maturity", "{} 缺少到期日")])
-        )
-    )
+    undated = assets.filter(pl.col("life").is_null())
+    doubts = said_of_each(undated, "security", "{} has no maturity", "{} 缺少到期日")
+    doubts |= partial_books(day)
     sums = assets.group_by("fund").agg(
         (_VALUE * pl.col("maturity")).sum().alias("maturity"),
         (_VALUE * pl.col("life")).sum().alias("life"),
@@ -76,7 +73,7 @@ def maturities(day: Day) -> pl.DataFrame:
         "average_life": "平均剩余存续期",
         "life_limit": "存续期上限",
         "liquid": "高流动性资产%",
-        "liquid_floor": "下限%",
+        "liquid_floor": "高流动性资产下限%",
         "top_ten": "前十名持有人%",
         "holders_date": "名册日期",
         "state": "状态",

@@ -12,6 +12,7 @@ import polars as pl
 from projections.day import Day
 from projections.projection import derived
 from projections.registrar.confirmed import with_class
+from projections.valuation.valued import is_money_fund
 from settlement.domain.clock import days
 from settlement.domain.money import half_up
 from settlement.domain.tables.books import MANAGER_BALANCES
@@ -68,4 +69,4 @@ def _in_balances(day: Day, first: date) -> list[tuple[str, str, date, Decimal]]:
 
 
 def _money_funds(day: Day) -> list[str]:
-    return [code for code, fund in day.funds.items() if fund.identity.category == "money-market"]
+    return [code for code, fund in day.funds.items() if is_money_fund(fund)]

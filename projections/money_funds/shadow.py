@@ -12,12 +12,12 @@ import polars as pl
 from projections.day import Day
 from projections.deadlines import Deadline, sets_deadlines
 from projections.nav.classes import fund_books
-from projections.nav.totals import Words, doubts_by_fund
 from projections.projection import carried, derived
 from projections.report import report
+from projections.valuation.doubts import Words, doubts_by_fund
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items
-from projections.valuation.valued import amortising_funds, opened_funds
+from projections.valuation.valued import amortising_funds, opened_funds, partial_books
 from settlement.domain import money
 from settlement.domain.frames import Columns, frame
 
@@ -67,7 +67,7 @@ def shadows(day: Day) -> dict[str, Shadow]:
 
 def _today(day: Day, fund: str, last: Shadow) -> Shadow:
     latest, (gaps, doubts) = fund_books(day)[fund].latest, _at_market(day)
-    unknown = latest.unknown or doubts.get(fund)
+    unknown = latest.unknown or partial_books(day).get(fund) or doubts.get(fund)
     if unknown or not latest.net_assets:
         return replace(last, gap=None, unknown=unknown)
     gap = gaps.get(fund, money.ZERO)
@@ -122,10 +122,8 @@ def shadow_price(day: Day) -> pl.DataFrame:
 
 
 def _row(day: Day, fund: str, shadow: Shadow) -> dict[str, object]:
-    own, note = (
-        fund_books(day)[fund].latest.net_assets,
-        shadow.unknown or _ACTIONS.get(shadow.state),
-    )
+    own = fund_books(day)[fund].latest.net_assets
+    note = shadow.unknown or _ACTIONS.get(shadow.state)
     row = {
         "fund": fund,
         "net_assets": own,

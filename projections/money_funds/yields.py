@@ -11,6 +11,8 @@ import polars as pl
 from projections.day import Day
 from projections.money_funds.income import Income, incomes, own_yield
 from projections.money_funds.published import published, seven_day_yield, week_of
+from projections.nav.classes import fund_books
+from projections.nav.notes import gaps
 from projections.projection import derived
 from projections.report import report
 from projections.valuation.valued import is_money_fund, opened_funds
@@ -35,6 +37,8 @@ class Yield:
     stated_yield: Decimal | None
     published_yield: Decimal | None
     """What the manager's own daily incomes come to."""
+    is_doubted: bool
+    """The books may lack something, so our own figures judge nothing."""
 
     @property
     def own_income(self) -> Decimal | None:
@@ -42,11 +46,12 @@ class Yield:
 
     @property
     def verdict(self) -> str:
+        income, yearly = (None, None) if self.is_doubted else (self.own_income, self.own_yield)
         pairs = [
-            (self.stated_income, self.own_income),
-            (self.stated_yield, self.own_yield),
+            (self.stated_income, income),
+            (self.stated_yield, yearly),
             (self.stated_yield, self.published_yield),
-            (self.published_yield, self.own_yield),
+            (self.published_yield, yearly),
         ]
         if any(None not in pair and pair[0] != pair[1] for pair in pairs):
             return "error"
@@ -77,6 +82,7 @@ def _of_class(day: Day, fund: str, name: str, own: Income | None) -> Yield:
         stated.get(("income_per_10k", day.date)),
         stated_yield and half_up(stated_yield, 3),
         seven_day_yield([stated.get(("income_per_10k", on)) for on in week_of(day, fund)]),
+        is_doubted=own is not None and any(gaps(day, fund, fund_books(day)[fund])),
     )
 
 

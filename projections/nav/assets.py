@@ -7,8 +7,8 @@ import polars as pl
 from projections.day import Day
 from projections.nav.book import FundBook
 from projections.nav.classes import fund_books
-from projections.nav.totals import Words
 from projections.projection import derived
+from projections.valuation.doubts import Words
 from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT
 

@@ -5,9 +5,14 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from projections.nav.totals import Words
+from projections.valuation.doubts import Words
 from settlement.domain.money import ZERO, half_up
 from settlement.domain.terms.valuation import Fee
+
+
+def per_share(net_assets: Decimal, shares: Decimal) -> Decimal | None:
+    """A unit NAV has four decimals. Without shares there is none."""
+    return half_up(Fraction(net_assets) / Fraction(shares), 4) if shares > 0 else None
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,7 @@ class ClassBook:
 
     @property
     def unit_nav(self) -> Decimal | None:
-        return (
-            half_up(Fraction(self.net_assets) / Fraction(self.shares), 4)
-            if self.shares > 0
-            else None
-        )
+        return per_share(self.net_assets, self.shares)
 
 
 @dataclass(frozen=True)
@@ -71,4 +72,4 @@ class FundBook:
     base_date: date | None = None
     """The day whose net assets today's fees were charged on."""
     is_estimated: bool = False
-    """That was not the last valuation day, whose net assets are unknown."""
+    """The last valuation day could not give the fees their base."""

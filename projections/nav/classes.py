@@ -11,8 +11,9 @@ from projections.nav.capital import capital, dividends, shares
 from projections.nav.fees import charged
 from projections.nav.opening import opened
 from projections.nav.sharing import shared, valued
-from projections.nav.totals import Totals, Words, totals
+from projections.nav.totals import Totals, totals
 from projections.projection import carried
+from projections.valuation.doubts import Words
 from projections.valuation.side_pocket import pockets
 from projections.valuation.valued import opened_funds, valued_funds
 from settlement.domain.fund import Fund
@@ -42,7 +43,7 @@ def _a_day_later(day: Day, fund: Fund, book: FundBook) -> FundBook:
         book = _after_fees(day, fund, book)
     if today is None:
         return book
-    if unknown := today.unknown or _lacks_a_rate(book):
+    if unknown := today.unknown or today.unknown_fee or _lacks_a_rate(book):
         assets = None if today.unknown else today.assets
         return replace(
             book, previous=book.latest, latest=Valuation(day.date, assets, None, unknown)
@@ -95,12 +96,14 @@ def _after_fees(day: Day, fund: Fund, book: FundBook) -> FundBook:
     }
     for charge in (charge for each in classes.values() for charge in each.charges):
         accrued[charge.fee] = accrued.get(charge.fee, ZERO) + (charge.amount or ZERO)
+    # On the opening date the net assets can be known while the part that bears no fee is not.
+    lacks_exclusions = terms.fees_exclude_own_funds and book.latest.unknown is not None
     return replace(
         book,
         classes=classes,
         accrued=accrued,
         base_date=book.valued_on,
-        is_estimated=book.valued_on != book.latest.day,
+        is_estimated=book.valued_on != book.latest.day or lacks_exclusions,
     )
 
 

@@ -10,9 +10,9 @@ import polars as pl
 from projections.day import Day
 from projections.ledger.accounts import BANK, SHARES, is_security, is_under
 from projections.ledger.opening import NOT_BALANCES
+from projections.nav.fees import FEES_PAYABLE
 from projections.nav.manager import stated_figures
 from projections.nav.review import Review, reviews
-from projections.nav.totals import FEES_PAYABLE
 from projections.report import report
 from projections.valuation.positions import positions
 from projections.valuation.pricing import unit_values
@@ -39,7 +39,7 @@ _DIFFERENCE: Final = pl.col("difference")
         "fund": "基金",
         "part": "差异类别",
         "account": "科目",
-        "book": "托管人",
+        "book": "托管账",
         "manager": "管理人",
         "difference": "对净值的影响",
     },

@@ -7,6 +7,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.nav.classes import fund_books
+from projections.nav.notes import gaps
 from projections.report import report
 from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT, PRICE, half_up
@@ -49,15 +50,13 @@ def distributions(day: Day) -> pl.DataFrame:
 
 
 def _checked(day: Day, proposal: dict[str, Any]) -> dict[str, object]:
-    book, stated = fund_books(day).get(proposal["fund"]), proposal["realised_profit"]
-    own = book and book.latest.net_assets is not None and book.classes.get(proposal["share_class"])
-    if not own or own.unit_nav is None:
+    fund, per_share, stated = (proposal[name] for name in ("fund", "per_share", "realised_profit"))
+    book = fund_books(day).get(fund)
+    own = book.classes.get(proposal["share_class"]) if book else None
+    if book is None or own is None or own.unit_nav is None or any(gaps(day, fund, book)):
         return {"manager_realised": stated, "verdict": "incomplete"}
-    par = day.funds[proposal["fund"]].terms(ValuationTerms).par_value
-    amount, after = (
-        half_up(proposal["per_share"] * own.shares),
-        own.unit_nav - proposal["per_share"],
-    )
+    par = day.funds[fund].terms(ValuationTerms).par_value
+    amount, after = half_up(per_share * own.shares), own.unit_nav - per_share
     undistributed = own.net_assets + own.flows - own.fees - half_up(own.shares * par)
     realised = None if own.unrealised is None else undistributed - own.unrealised
     known: list[Decimal] = [figure for figure in (realised, stated) if figure is not None]

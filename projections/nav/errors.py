@@ -10,9 +10,9 @@ import polars as pl
 
 from projections.day import Day
 from projections.nav.review import Review, grade, reviews, trades_reconciled
-from projections.nav.totals import Words
 from projections.projection import derived
 from projections.report import report
+from projections.valuation.doubts import Words
 from projections.valuation.valued import is_money_fund
 from settlement.domain.decisions.nav import NavConfirmed, NavReview
 from settlement.domain.events import Recorded

@@ -5,10 +5,13 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Final
 
 from projections.nav.book import Charge, ClassBook
 from settlement.domain.money import ZERO, half_up
 from settlement.domain.terms.valuation import FEES, FeeTerms
+
+FEES_PAYABLE: Final = "fees_payable"
 
 
 def daily_fee(base: Decimal, rate: Decimal, day: date) -> Decimal:

@@ -9,6 +9,7 @@ import polars as pl
 from projections.day import Day
 from projections.nav.classes import fund_books
 from projections.valuation.positions import positions
+from projections.valuation.side_pocket import SIDE_POCKET
 from settlement.domain.errors import Refused
 from settlement.domain.frames import Columns, frame
 from settlement.domain.money import AMOUNT, ZERO, share_out
@@ -41,7 +42,8 @@ def order_of_payment(day: Day, fund: str, costs: Decimal, tax: Decimal) -> pl.Da
     lines, value = positions(day).filter(fund=fund), pl.col("value")
     if lines["value"].has_nulls():
         raise Refused(f"{fund} cannot be valued on {day.date}: {lines['unknown'].drop_nulls()[0]}.")
-    debts = lines.filter(value < 0).group_by("account").agg(-value.sum()).sort("account")
+    is_a_debt = (value < 0) & (pl.col("kind") != SIDE_POCKET)
+    debts = lines.filter(is_a_debt).group_by("account").agg(-value.sum()).sort("account")
     ranks: dict[str, Claims] = {
         "costs": {None: costs},
         "tax": {None: tax},
@@ -54,7 +56,7 @@ def order_of_payment(day: Day, fund: str, costs: Decimal, tax: Decimal) -> pl.Da
         for name, each in book.classes.items()
         if each.shares > 0
     }
-    estate = lines.filter(value > 0).select(value.sum()).item()
+    estate = lines.filter(~is_a_debt).select(value.sum()).item()
     return frame(({"fund": fund, **row} for row in _paid_out(estate, ranks, holders)), _ROW)
 
 

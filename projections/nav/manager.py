@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 
 import polars as pl
 
 from projections.day import Day
 from projections.ledger.accounts import SHARES, is_under
+from projections.nav.book import per_share
 from projections.projection import derived
 from projections.registrar.confirmed import with_class
 from settlement.domain.money import half_up
@@ -29,9 +29,8 @@ def stated_figures(day: Day) -> Mapping[str, Mapping[str, Decimal]]:
     """By fund and account. The registrar's NAV file repeats what the manager has published."""
     found: dict[str, dict[str, Decimal]] = defaultdict(dict)
     if (filed := day.rows(REGISTRAR_NAVS).filter(pl.col("nav") > 0, day=day.date)).height:
-        for fund, name, nav in with_class(day, filed.sort("source"))[
-            "fund", "share_class", "nav"
-        ].rows():
+        ours = with_class(day, filed.sort("source"))
+        for fund, name, nav in ours.select("fund", "share_class", "nav").rows():
             found[fund][f"filed:{name}"] = half_up(nav, 4)
     rows = day.rows(MANAGER_BALANCES, "fund", "account", "balance")
     for fund, account, figure in rows.filter(is_under("net_assets", "unit_nav", SHARES)).rows():
@@ -51,8 +50,8 @@ def stated(
     net_assets, shares, unit_nav = figure("net_assets"), figure(SHARES), figure("unit_nav")
     if unit_nav is None:
         unit_nav = figure("filed")
-    if unit_nav is None and net_assets is not None and (count := shares or issued) > 0:
-        unit_nav = half_up(Fraction(net_assets) / Fraction(count), 4)
+    if unit_nav is None and net_assets is not None:
+        unit_nav = per_share(net_assets, shares or issued)
     return Stated(net_assets and half_up(net_assets), shares and half_up(shares), unit_nav)
 
 

@@ -2,25 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import Final
 
 import polars as pl
 
 from projections.day import Day
 from projections.expected import expected_files
 from projections.gaps import unproven_holdings
-from projections.limits.inputs import derivatives
 from projections.nav.book import FundBook
-from projections.nav.totals import Words, doubts_by_fund, held_funds
 from projections.projection import derived
 from projections.repo.cover import pledge_cover
 from projections.valuation.bank_interest import BANK_INTEREST
-from projections.valuation.doubts import first_of
+from projections.valuation.derivatives import derivatives
+from projections.valuation.doubts import Words, doubts_by_fund, first_of, said_of_each
 from projections.valuation.market_data import last_close
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items, pockets
 
 # The manager's figures have a note of their own, and its trades are in the column `trades`.
-_NOT_NOTED = ("opening", "manager_balances", "manager_trades")
+_NOT_NOTED: Final = ("opening", "manager_balances", "manager_trades")
 
 
 def gaps(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
@@ -51,7 +51,7 @@ def remarks(day: Day, fund: str, book: FundBook) -> Iterator[Words]:
             f"the fees are charged on the net assets of {book.base_date}, the last known",
             f"费用按最近已知的 {book.base_date} 资产净值计提",
         )
-    for found in (_old_figures, _brought_interest, _penalties, _unknown_custodians):
+    for found in (_old_figures, _brought_interest, _penalties):
         if words := found(day).get(fund):
             yield words
     if fund in pockets(day):
@@ -75,33 +75,25 @@ def _absent(day: Day) -> Mapping[tuple[str, bool], Words]:
 @derived
 def _derivatives(day: Day) -> Mapping[str, Words]:
     """Their gains and losses are in no file that the ledger books."""
-    if (stated := derivatives(day)).is_empty():
-        return {}
-    held = stated.filter(pl.col("contracts") > 0).select("fund", security="contract").unique()
+    held = derivatives(day).filter(pl.col("contracts") > 0).unique(["fund", "contract"])
     said = "{} is a future or an option, which is not valued", "{} 为期货或期权，未予估值"
-    return doubts_by_fund(held.with_columns(first_of([(pl.lit(True), *said)])))
+    return said_of_each(held, "contract", *said)
 
 
 @derived
 def _agreement_repos(day: Day) -> Mapping[str, Words]:
     """Their interest is not accrued, and once paid it stays in the account beside the principal."""
     said = "the interest of {} is not in the net assets", "{} 的利息未计入资产净值"
-    return _of_accounts(day, pl.col("account").str.starts_with("agreement_repo:"), *said)
+    return said_of_each(main_items(day).filter(kind="agreement_repo"), "account", *said)
 
 
 @derived
 def _brought_interest(day: Day) -> Mapping[str, Words]:
+    """1204 and 2231 are a valuation table's interest receivable and payable."""
     account = pl.col("account")
     brought = account.str.contains("^(?:other:(?:1204|2231)$|interest:)")
     said = "{} of the opening may count interest twice", "期初的 {} 可能重复计息"
-    return _of_accounts(day, brought & (account != BANK_INTEREST), *said)
-
-
-def _of_accounts(day: Day, chosen: pl.Expr, en: str, zh: str) -> Mapping[str, Words]:
-    if (held := main_items(day).filter(chosen)).is_empty():
-        return {}
-    named = held.with_columns(security="account")
-    return doubts_by_fund(named.with_columns(first_of([(chosen, en, zh)])))
+    return said_of_each(main_items(day).filter(brought, account != BANK_INTEREST), "account", *said)
 
 
 @derived
@@ -117,16 +109,6 @@ def _penalties(day: Day) -> Mapping[str, Words]:
         )
         for fund, penalty in charged.rows()
     }
-
-
-@derived
-def _unknown_custodians(day: Day) -> Mapping[str, Words]:
-    if (held := held_funds(day)).is_empty():
-        return {}
-    said = "{} bears the custody fee: its custodian is not known", "{} 托管人未知，照计托管费"
-    return doubts_by_fund(
-        held.with_columns(first_of([(pl.col("same_custodian").is_null(), *said)]))
-    )
 
 
 @derived

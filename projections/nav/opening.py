@@ -29,7 +29,8 @@ def opened(day: Day, fund: str, classes: dict[str, ClassBook], totals: Totals) -
         for name, each in valued(classes, parts, totals).items()
     }
     assets = None if totals.unknown else totals.assets
-    latest = Valuation(day.date, assets, sum(parts.values(), ZERO), totals.unknown)
+    doubt = totals.unknown or totals.unknown_fee
+    latest = Valuation(day.date, assets, sum(parts.values(), ZERO), doubt)
     return FundBook(classes, latest, valued_on=day.date, gain=totals.gain if has_costs else None)
 
 

@@ -16,7 +16,7 @@ from projections.instructions.warnings import Caution, warns_of_instruction
 from projections.ledger.balances import balances
 from projections.nav.capital import ByClass, by_class
 from projections.nav.classes import fund_books
-from projections.nav.totals import FEES_PAYABLE
+from projections.nav.fees import FEES_PAYABLE
 from projections.projection import carried, derived
 from projections.report import report
 from settlement.domain.clock import MOMENT, ONE_DAY

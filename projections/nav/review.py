@@ -10,17 +10,17 @@ from projections.day import Day
 from projections.money_funds.income import incomes
 from projections.money_funds.yields import yields
 from projections.nav.assets import NO_OPENING
-from projections.nav.book import FundBook
+from projections.nav.book import FundBook, per_share
 from projections.nav.classes import fund_books
 from projections.nav.manager import Stated, stated, stated_classes
 from projections.nav.notes import gaps, remarks
-from projections.nav.totals import Words
 from projections.projection import derived
 from projections.reconciliation.status import statuses
+from projections.valuation.doubts import Words
 from projections.valuation.side_pocket import pockets
 from projections.valuation.valued import is_money_fund
 from settlement.domain.fund import Fund
-from settlement.domain.money import ZERO, half_up
+from settlement.domain.money import ZERO
 
 VERDICTS: Final = ("announce", "report", "error", "incomplete", "agreed")
 """The gravest first."""
@@ -124,11 +124,9 @@ def _by_income(day: Day, review: Review) -> Review:
     verdict = checked.verdict if checked else "incomplete"
     if deviation and (graded := grade(day, deviation)) != "error":
         verdict = graded
-    issued = (review.shares or 0) + earned.reinvested + earned.waiting
+    issued = (review.shares or ZERO) + earned.reinvested + earned.waiting
     if review.net_assets is not None and issued > 0:
-        review = replace(
-            review, unit_nav=half_up(Fraction(review.net_assets) / Fraction(issued), 4)
-        )
+        review = replace(review, unit_nav=per_share(review.net_assets, issued))
     return replace(review, verdict=verdict, figure=ours, manager_figure=theirs, deviation=deviation)
 
 

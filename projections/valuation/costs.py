@@ -8,7 +8,7 @@ from projections.day import Day
 from projections.ledger.balances import holdings
 from projections.projection import carried, derived
 from projections.valuation.amortising import DAILY_RATE, cost_a_day_later, with_daily_rates
-from projections.valuation.dealings import DEALING, KEY, dealings
+from projections.valuation.dealings import KEY, dealings
 from projections.valuation.market_data import daily_income
 from projections.valuation.pricing import unit_values
 from projections.valuation.valued import LONGEST_HOLIDAY, amortising_funds, valued_funds
@@ -60,7 +60,7 @@ def _joined(day: Day, before: pl.DataFrame) -> pl.DataFrame:
     units = unit_values(day).select("security", *_UNIT, "coupon_rate", "maturity", "ex_date")
     changed = day.rows(SECURITIES, "security")["security"].implode()
     is_new = pl.col("quantity").is_null()
-    figures = [name for name in list(DEALING)[2:] if not name.startswith("interest")]
+    figures = ("bought", "free", "allotted", "paid", "received", "earned")
     return (
         before.join(holdings(day).rename({"quantity": "held"}), KEY, "full", coalesce=True)
         .join(dealings(day), KEY, "full", coalesce=True)

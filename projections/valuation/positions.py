@@ -4,7 +4,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.nav.classes import fund_books
-from projections.nav.totals import FEES_PAYABLE
+from projections.nav.fees import FEES_PAYABLE
 from projections.projection import derived
 from projections.valuation.side_pocket import main_items
 from projections.valuation.worth import POSITION, as_positions

@@ -26,7 +26,7 @@ _LINE: Final = {
     "accrued_interest": "应计利息",
     "value": "价值",
 }
-_DOUBT: Final = {"unknown": "无法估值的原因", "unknown_zh": "无法估值的原因"}
+_DOUBT: Final = dict.fromkeys(["unknown", "unknown_zh"], "未知原因")
 _ORDER: Final = ("fund", pl.col("kind") == "security", "account", "market_value", "value")
 
 

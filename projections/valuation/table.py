@@ -13,6 +13,7 @@ from projections.nav.classes import fund_books
 from projections.report import report
 from projections.valuation.positions import positions
 from projections.valuation.pricing import unit_values
+from projections.valuation.side_pocket import SIDE_POCKET
 from settlement.domain import money
 from settlement.domain.frames import Columns, frame, stack
 from settlement.domain.money import AMOUNT, PRICE
@@ -66,6 +67,7 @@ _BY_ACCOUNT: Final = {
 _BY_KIND: Final = {
     "bank": "1002",
     "deposit": "1002",
+    SIDE_POCKET: "1002",
     "reserve": "1021",
     "margin": "1031",
     "interest": "1204",
@@ -155,6 +157,8 @@ def _accounts(accounts: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("活期存款"))
         .when(kind="deposit")
         .then("定期存款 " + qualifier)
+        .when(kind=SIDE_POCKET)
+        .then(pl.lit("减：侧袋账户资金"))
         .when(kind="interest")
         .then(pl.lit("应收存款利息"))
         .when(top.is_in(["1221", "2241"]))
@@ -204,8 +208,10 @@ def _foot(day: Day, fund: str, book: FundBook) -> Iterator[dict[str, Any]]:
     debts = None if assets is None or net is None else assets - net
     for label, value in (("资产类合计", assets), ("负债类合计", debts), ("基金资产净值", net)):
         yield {"fund": fund, "code": label, "market_value": value}
-    for name, each in book.classes.items() if net is not None else ():
-        line = {"fund": fund}
+    if net is None:
+        return
+    line = {"fund": fund}
+    for name, each in book.classes.items():
         yield line | {"code": f"{name}类实收资本", "quantity": each.shares}
         yield line | {"code": f"{name}类资产净值", "market_value": each.net_assets}
         figures = {"单位净值": each.unit_nav}

@@ -5,11 +5,16 @@ from datetime import timedelta
 from typing import Final
 
 from projections.day import Day
+from projections.expected import usual_files
+from projections.gaps import unproven_holdings
 from projections.projection import derived
+from projections.valuation.doubts import Words
 from settlement.domain.fund import Fund
 from settlement.domain.terms.valuation import ValuationTerms
 
 LONGEST_HOLIDAY: Final = timedelta(14)
+
+_NOT_CLEARED: Final = Words("the day's clearing has not come", "当日清算数据未到")
 
 
 def is_money_fund(fund: Fund) -> bool:
@@ -39,3 +44,11 @@ def valued_funds(day: Day) -> frozenset[str]:
 @derived
 def amortising_funds(day: Day) -> list[str]:
     return [code for code, fund in day.funds.items() if fund.terms(ValuationTerms).amortised_cost]
+
+
+@derived
+def partial_books(day: Day) -> Mapping[str, Words]:
+    """Why a fund may hold other things than its books say, so that no measure of them is sure."""
+    waiting = (file.fund for file in usual_files(day) if file.role == "clearing" and not file.came)
+    unproven = {fund: Words(*why) for fund, why in unproven_holdings(day).items()}
+    return unproven | dict.fromkeys(waiting, _NOT_CLEARED)

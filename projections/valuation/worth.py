@@ -69,11 +69,8 @@ def _securities(day: Day) -> pl.DataFrame:
         return empty(POSITION)
     held = costs(day).join(unit_values(day).select(_UNIT), "security", "left")
     held = _with_doubts(held.with_columns(method=_method(day)))
-    at_cost, amortised = (
-        pl.col("method").is_in(["cost", "amortised"]),
-        pl.col("method") == "amortised",
-    )
-    each = pl.when(amortised).then("accrued_by_terms").otherwise("accrued_interest")
+    at_cost = pl.col("method").is_in(["cost", "amortised"])
+    each = pl.when(method="amortised").then("accrued_by_terms").otherwise("accrued_interest")
     each = pl.coalesce(each, pl.when("is_unlisted").then(_ZERO))
     interest = money.times(_QUANTITY, each) - pl.col("paid_ahead") + pl.col("income")
     return held.with_columns(

@@ -109,7 +109,9 @@ class HeldMoneyFund:
     def __init__(self, month):
         self.worth, self.until = D("3000000.00"), month.day
         month.add("opening.csv", month.fund, month.day, "000198.OF", self.worth, "")
-        month.add("securities.csv", "000198.OF", "money_fund", "另一基金公司", "", "", "", "")
+        month.add(
+            "securities.csv", "000198.OF", "money_fund", "另一基金公司", "", "", "", "另一银行"
+        )
 
     def value(self, month):
         while self.until < month.day:

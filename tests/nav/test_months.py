@@ -17,7 +17,7 @@ from tests.nav.model import Amortised, Bond, Deposit, HeldFund, HeldMoneyFund, M
 from tests.scenarios.story import write_files
 
 OWN_FUND = partial(
-    HeldFund, code="110011.OF", manager="示例基金公司", custodian="", free_of="management"
+    HeldFund, code="110011.OF", manager="示例基金公司", custodian="另一银行", free_of="management"
 )
 FUND_IN_CUSTODY = partial(
     HeldFund, code="260108.OF", manager="另一公司", custodian="示例托管银行", free_of="custody"

@@ -191,7 +191,7 @@ def test_a_manager_is_not_shown_the_regulator_or_the_custodians_whole_interest(w
     def header(role, name):
         return week.script(role).get(f"/reports/{name}?format=csv").text.splitlines()[0].split(",")
 
-    for name, column in (("breaches", "escalated"), ("reserve-interest", "received")):
+    for name, column in (("breaches", "escalated_on"), ("reserve-interest", "received")):
         assert column in header("auditor", name) and column not in header("manager", name)
     due = pl.DataFrame({"fund": "000101", "kind": ["limit_cure", "limit_escalation"]})
     assert Scope(("000101",)).of_report("deadlines", due).rows() == [("000101", "limit_cure")]

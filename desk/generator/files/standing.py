@@ -20,7 +20,8 @@ ISSUE_SIZE: Final = 10_000_000_000
 
 
 def write_terms(folder: Path, world: World, business: Sequence[Business]) -> None:
-    blocks = ['# Generated funds. None of them exists.\n[custodian]\nreserve_method = "fixed"']
+    custodian = '[custodian]\nname = "示例托管银行"\nreserve_method = "fixed"'
+    blocks = [f"# Generated funds. None of them exists.\n{custodian}"]
     accounts = {market: securities_account(market) for market in ("SH", "SZ")}
     for fund in world.funds.with_columns(**accounts).iter_rows(named=True):
         terms = {
@@ -60,6 +61,7 @@ def write_securities(folder: Path, world: World) -> None:
         "fund_kind": pl.when(pl.col("security").str.contains(r"[02468]\."))
         .then(pl.lit("bond"))
         .otherwise(pl.lit("equity")),
+        "fund_custodian": pl.lit(BANK),
         "index_fund": pl.col("type") == "etf",
         "inception": date(2018, 1, 2),
         **dict.fromkeys(["fund_net_assets", "average_net_assets"], ISSUE_SIZE),
