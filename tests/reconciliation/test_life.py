@@ -41,7 +41,8 @@ def test_an_acceptance_needs_a_second_person_and_expires(tuesday):
     assert "--reason" in tuesday(f"break accept {CHARGE} --until 2026-03-04", status=2).err
     tuesday(f"break accept {CHARGE} --until 2026-03-04 --reason refundable")
     assert tuesday.breaks()["B0007"]["state"] == "proposed"
-    assert "second person" in tuesday(f"break approve {CHARGE}", user="Maker ", status=2).err
+    for maker in ("Maker ", "ｍａｋｅｒ"):
+        assert "second person" in tuesday(f"break approve {CHARGE}", user=maker, status=2).err
     tuesday("break approve --state proposed", user="checker")
 
     # The balance that hangs under it is excused with it, and the fund is not called agreed.

@@ -13,7 +13,7 @@ from settlement.domain.errors import BadFile
 from settlement.domain.frames import frame
 from settlement.feeds.bank.chinese_columns import COLUMNS
 from settlement.feeds.bank.statement import from_lines
-from settlement.feeds.plain.table import is_plain
+from settlement.feeds.plain.table import plain_headers
 from settlement.feeds.registry import Feed, Incoming, Reading, register
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.cell import tidy
@@ -35,7 +35,8 @@ _LAYOUT = Layout("bank-export", COLUMNS, ["date", "balance", "amount | money_in 
 
 
 def recognises(file: Incoming) -> bool:
-    return bool(file.view(_LAYOUT.headers)) and not is_plain(file)
+    """The plain table has Chinese headers too. It has no other column."""
+    return bool(file.view(_LAYOUT.headers)) and all(each.unread for each in plain_headers(file))
 
 
 def read(file: Incoming) -> Reading:

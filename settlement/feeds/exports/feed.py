@@ -7,7 +7,7 @@ from settlement.domain.tables.books import UNREAD_TRADES
 from settlement.feeds.exports.business import REPO, TRADE, classified
 from settlement.feeds.exports.columns import COLUMNS
 from settlement.feeds.exports.figures import with_figures
-from settlement.feeds.plain.table import is_plain
+from settlement.feeds.plain.table import plain_headers
 from settlement.feeds.plain.trades import trade_list
 from settlement.feeds.registry import Feed, Incoming, Part, Reading, register
 from settlement.feeds.tabular.codes import as_security
@@ -22,6 +22,7 @@ from settlement.feeds.tabular.titles import day_of, fund_of
 _LAYOUT = Layout(
     "trade-export", COLUMNS, ["security", "quantity", "direction | what", "amount | price | net"]
 )
+_INCIDENTAL = ("remark", "market", "account")
 _KNOWN = pl.col("kind").is_not_null() & ~pl.col("kind").is_in([TRADE, REPO])
 _WORDS = pl.coalesce("what", "direction", pl.lit("")).str.slice(0, 30).alias("words")
 
@@ -29,7 +30,13 @@ _WORDS = pl.coalesce("what", "direction", pl.lit("")).str.slice(0, 30).alias("wo
 def recognises(file: Incoming) -> bool:
     """The plain table has Chinese headers too. It differs in naming every security in full."""
     headers = file.view(_LAYOUT.headers)
-    return bool(headers) and not (is_plain(file) and _names_in_full(headers[0]))
+    return bool(headers) and not (_is_plain(file, headers[0]) and _names_in_full(headers[0]))
+
+
+def _is_plain(file: Incoming, header: Header) -> bool:
+    """A column that a person adds to the plain table must not change what its others mean."""
+    telling = {place for key, place in header.places.items() if key not in _INCIDENTAL}
+    return any(telling <= set(each.places.values()) for each in plain_headers(file))
 
 
 def _names_in_full(header: Header) -> bool:

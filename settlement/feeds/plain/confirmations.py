@@ -4,7 +4,7 @@ import polars as pl
 
 from settlement.domain import money
 from settlement.domain.tables.registrar import CONFIRMATIONS
-from settlement.feeds.plain.table import FUND, Check, PlainTable, declare, not_negative
+from settlement.feeds.plain.table import FUND, Check, PlainTable, above_zero, declare, not_negative
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.header import Column
 
@@ -43,7 +43,7 @@ declare(
         once=("fund", "confirm_date", "share_class", "serial"),
         checks=[
             *not_negative("amount", "fee", "fee_to_fund", "shares"),
-            Check("nav", pl.col("nav") <= 0, "is not above zero"),
+            *above_zero("nav"),
             Check("fee", pl.col("fee") > pl.col("amount"), "is more than the amount before fees"),
             Check(
                 "fee_to_fund",

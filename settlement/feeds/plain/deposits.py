@@ -5,8 +5,17 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.tables.interbank import DEPOSIT_RECEIPTS, DEPOSITS
-from settlement.feeds.plain.interbank import IN_PERCENT, RATE, above_zero
-from settlement.feeds.plain.table import DATE, FUND, Check, PlainTable, declare, not_negative
+from settlement.feeds.plain.table import (
+    DATE,
+    FUND,
+    RATE,
+    Check,
+    PlainTable,
+    above_zero,
+    declare,
+    not_negative,
+    yearly_percent,
+)
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.header import Column
 
@@ -32,7 +41,7 @@ declare(
         checks=[
             *above_zero("principal"),
             *not_negative("interest"),
-            IN_PERCENT,
+            yearly_percent("rate"),
             Check("end_date", pl.col("end_date") <= pl.col("start_date"), "is not after the start"),
         ],
         shape=lambda body: body.rows.with_columns(pl.col("year_days").cast(pl.Int64)),

@@ -5,8 +5,7 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.tables.interbank import FUND_ORDERS
-from settlement.feeds.plain.interbank import above_zero
-from settlement.feeds.plain.table import FUND, Check, PlainTable, declare
+from settlement.feeds.plain.table import FUND, Check, PlainTable, above_zero, declare
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.cell import Cell
 from settlement.feeds.tabular.header import Column

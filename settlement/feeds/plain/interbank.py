@@ -1,6 +1,5 @@
 """Interbank trades and repos, bonds' coupons, and transfers to the DVP cash accounts."""
 
-from decimal import Decimal
 from typing import Final
 
 import polars as pl
@@ -11,7 +10,17 @@ from settlement.domain.tables.interbank import (
     INTERBANK_REPOS,
     INTERBANK_TRADES,
 )
-from settlement.feeds.plain.table import DATE, FUND, Check, PlainTable, declare, not_negative
+from settlement.feeds.plain.table import (
+    DATE,
+    FUND,
+    RATE,
+    Check,
+    PlainTable,
+    above_zero,
+    declare,
+    not_negative,
+    yearly_percent,
+)
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.cell import Cell
 from settlement.feeds.tabular.header import Column
@@ -38,18 +47,6 @@ _TRADE_ID: Final = Column("trade_id", cells.ID, "成交编号 成交单编号")
 _TRADE_DATE: Final = Column("trade_date", cells.DATE, "成交日期 交易日期")
 _DEPOSITORY: Final = Column("depository", _DEPOSITORIES, "托管机构 结算机构", blank=True)
 _COUNTERPARTY: Final = Column("counterparty", cells.TEXT, "交易对手 对手方", optional=True)
-
-RATE: Final = Column("rate", cells.PRICE, "利率 利率(%) 回购利率 回购利率(%) 年利率 年利率(%)")
-# A spreadsheet shows 1.85% and holds 0.0185, which would earn a hundredth of the interest.
-IN_PERCENT: Final = Check(
-    "rate",
-    (pl.col("rate") != 0) & ~pl.col("rate").is_between(Decimal("0.1"), 100),
-    "is not a yearly rate in percent, such as 1.85",
-)
-
-
-def above_zero(*keys: str) -> list[Check]:
-    return [Check(key, pl.col(key) <= 0, "is not above zero") for key in keys]
 
 
 def _on_working_days(body: Body, key: str) -> None:
@@ -132,7 +129,7 @@ declare(
         checks=[
             *above_zero("principal"),
             *not_negative("interest"),
-            IN_PERCENT,
+            yearly_percent("rate"),
             Check(
                 "start_date",
                 pl.col("start_date") < pl.col("trade_date"),

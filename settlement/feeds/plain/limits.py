@@ -13,13 +13,13 @@ from settlement.domain.tables.limits import (
     LISTS,
     REPO_COLLATERAL,
 )
-from settlement.feeds.plain.interbank import above_zero
 from settlement.feeds.plain.table import (
     DATE,
     FUND,
     SECURITY,
     Check,
     PlainTable,
+    above_zero,
     declare,
     not_negative,
 )

@@ -6,7 +6,14 @@ import polars as pl
 
 from settlement.domain.clock import ALWAYS
 from settlement.domain.tables.securities import SECURITIES
-from settlement.feeds.plain.table import SECURITY, Check, PlainTable, declare, not_negative
+from settlement.feeds.plain.table import (
+    SECURITY,
+    Check,
+    PlainTable,
+    declare,
+    not_negative,
+    yearly_percent,
+)
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.cell import Cell
 from settlement.feeds.tabular.header import Column
@@ -74,7 +81,9 @@ declare(
             Column("next_reset", cells.DATE, "下一利率调整日", optional=True),
             Column("ex_date", cells.DATE, "除权除息日 除权日 除息日", optional=True),
             Column("interest_start", cells.DATE, "起息日", optional=True),
-            Column("coupon_rate", cells.PRICE, "票面利率", optional=True),
+            Column(
+                "coupon_rate", cells.in_percent(cells.PRICE), "票面利率 票面利率(%)", optional=True
+            ),
             Column("coupons_per_year", _TIMES_A_YEAR, "年付息次数", optional=True),
             Column("fund_manager", cells.TEXT, "基金管理人", optional=True),
             Column("fund_custodian", cells.TEXT, "基金托管人", optional=True),
@@ -94,9 +103,8 @@ declare(
         source=pl.lit("securities"),
         day=pl.col("from").fill_null(ALWAYS),
         checks=[
-            *not_negative("coupon_rate", "issue_size"),
-            *not_negative("float_shares", "fund_net_assets", "average_net_assets"),
-            Check("coupon_rate", pl.col("coupon_rate") >= 100, "is not a yearly rate in percent"),
+            *not_negative("issue_size", "float_shares", "fund_net_assets", "average_net_assets"),
+            yearly_percent("coupon_rate"),
             Check(
                 "maturity",
                 pl.col("maturity") <= pl.col("interest_start"),

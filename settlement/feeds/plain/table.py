@@ -1,7 +1,8 @@
 """How a plain table is declared, recognised and read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import partial
 from typing import Final
@@ -21,6 +22,9 @@ from settlement.feeds.tabular.sheets import only
 FUND: Final = Column("fund", cells.FUND, "基金代码 产品代码 基金 产品 组合代码 fund_code")
 DATE: Final = Column("date", cells.DATE, "日期 业务日期")
 SECURITY: Final = Column("security", cells.SECURITY, "证券代码 证券")
+RATE: Final = Column(
+    "rate", cells.in_percent(cells.PRICE), "利率 利率(%) 回购利率 回购利率(%) 年利率 年利率(%)"
+)
 
 _TABLES: dict[Layout, "PlainTable"] = {}
 
@@ -36,6 +40,16 @@ class Check:
 
 def not_negative(*keys: str) -> list[Check]:
     return [Check(key, pl.col(key) < 0, "is negative, but is written unsigned") for key in keys]
+
+
+def above_zero(*keys: str) -> list[Check]:
+    return [Check(key, pl.col(key) <= 0, "is not above zero") for key in keys]
+
+
+def yearly_percent(key: str) -> Check:
+    """A spreadsheet shows 1.85% and holds 0.0185, which would earn a hundredth of the interest."""
+    wrong = (pl.col(key) != 0) & ~pl.col(key).is_between(Decimal("0.1"), 100, "left")
+    return Check(key, wrong, "is not a yearly rate in percent, such as 1.85")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +102,9 @@ def plain_tables() -> Mapping[str, PlainTable]:
     return {plain.name: plain for plain in sorted(_TABLES.values(), key=lambda each: each.name)}
 
 
-def is_plain(file: Incoming) -> bool:
-    """The file is a plain table with no other column."""
-    return any(not header.unread for header in file.view(_matches))
+def plain_headers(file: Incoming) -> Collection[Header]:
+    """Of the sheets that have all the columns of a plain table."""
+    return file.view(_matches).keys()
 
 
 def _matches(file: Incoming) -> Mapping[Header, PlainTable]:

@@ -5,7 +5,15 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.tables import valuation as tables
-from settlement.feeds.plain.table import DATE, FUND, Check, PlainTable, declare, not_negative
+from settlement.feeds.plain.table import (
+    DATE,
+    FUND,
+    Check,
+    PlainTable,
+    above_zero,
+    declare,
+    not_negative,
+)
 from settlement.feeds.tabular import cells
 from settlement.feeds.tabular.header import Column
 
@@ -38,7 +46,12 @@ declare(
             _CLASS,
             DATE,
             Column("income_per_10k", cells.FIGURE, "万份收益 每万份收益 每万份基金净收益"),
-            Column("yield_7d", cells.FIGURE, "七日年化收益率 7日年化收益率", optional=True),
+            Column(
+                "yield_7d",
+                cells.in_percent(cells.FIGURE),
+                "七日年化收益率 7日年化收益率 七日年化收益率(%)",
+                optional=True,
+            ),
         ],
         checks=[
             Check("income_per_10k", pl.col("income_per_10k").abs() > 500, "is not one day's income")
@@ -74,6 +87,6 @@ declare(
             Column("realised_profit", cells.AMOUNT, "已实现收益", optional=True),
         ],
         day="base_date",
-        checks=[Check("per_share", pl.col("per_share") <= 0, "is not above zero")],
+        checks=above_zero("per_share"),
     )
 )

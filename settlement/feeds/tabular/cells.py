@@ -1,6 +1,7 @@
 """The kinds of cell that a column can be declared with."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Final
 
 import polars as pl
@@ -61,6 +62,12 @@ AMOUNT: Final = number(money.AMOUNT, doubtful=True)
 """Money and quantities."""
 FIGURE: Final = number(money.FIGURE)
 PRICE: Final = number(money.PRICE)
+
+
+def in_percent(cell: Cell) -> Cell:
+    """1.85 or 1.85%."""
+    return replace(cell, parse=lambda text: cell.parse(text.removesuffix("%")))
+
 
 BOOLEAN: Final = Cell(pl.Boolean, lambda text: _YES_OR_NO.parse(text) == "yes")
 SIDE: Final = choice(buy="b 买 买入 证券买入", sell="s 卖 卖出 证券卖出")

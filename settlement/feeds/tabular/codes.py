@@ -33,6 +33,7 @@ def parse_id(text: str) -> str:
         raise ValueError("has lost digits to a spreadsheet (format the column as text)")
     if len(text) > 128:
         raise ValueError("is too long for a code")
+    _check_one_line(text)
     return ungrouped(re.sub(r"^([0-9]+)\.0+$", r"\1", text))
 
 
@@ -94,6 +95,7 @@ def parse_account(text: str) -> str:
         return security
     if text[0].isdigit():
         return parse_security(text)
+    _check_one_line(text)
     name, colon, qualifier = (part.strip() for part in text.partition(":"))
     name = _IN_CHINESE.get(name, name)
     if name not in _ACCOUNTS:
@@ -114,3 +116,9 @@ def _check_own_name(name: str) -> None:
         raise ValueError(f"is not an account (did you mean {close[0]!r}?)")
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise ValueError("is not an account, such as bank, reserve:SH or 600000.SH")
+
+
+def _check_one_line(text: str) -> None:
+    """Such a code looks like the one that is meant, and would match nothing."""
+    if re.search(r"[\x00-\x1f\x7f]", text):
+        raise ValueError("has a line break, a tab or another control character in it")

@@ -1,5 +1,6 @@
 """A column of text as values: columnar where the text is clean, else once for each spelling."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -49,7 +50,7 @@ def _parse(file: Incoming, texts: Sequence[str], cell: Cell, faults: dict[str, s
     known = file.view(cell.known) if cell.known else {}
     values = []
     for text in texts:
-        clean = unwrapped(text) if cell.verbatim else tidy(text)
+        clean = unicodedata.normalize("NFC", unwrapped(text)) if cell.verbatim else tidy(text)
         try:
             values.append((known.get(clean) or cell.parse(clean)) if clean else None)
         except ValueError as error:

@@ -10,7 +10,7 @@ from itertools import islice
 import polars as pl
 
 from settlement.domain.errors import BadFile
-from settlement.feeds.tabular.encoding import as_utf8, opening
+from settlement.feeds.tabular.encoding import as_utf8, ending, opening
 from settlement.feeds.tabular.grid import (
     HEAD_ROWS,
     MAX_BYTES,
@@ -69,10 +69,11 @@ def _aligned(lines: Iterator[str]) -> Iterator[list[str]]:
 
 
 def _cut_at(content: bytes, separator: str) -> int | None:
-    last = content[-4096:].rpartition(b"\n")[2]
-    if b"\r" in last or b'"' in last or b"\0" in last or not separator.isascii():
+    last = re.split("[\r\n]", ending(content))[-1]
+    # With an odd number of quotation marks, it is the end of a cell of several lines.
+    if not last.strip("\x1a \t") or last.count('"') % 2:
         return None
-    return last.count(separator.encode()) + 1 if last.strip(b"\x1a \t") else None
+    return next(map(len, _head(last, separator)), None)
 
 
 def _load(path: str, content: bytes, separator: str, head: list[list[str]]) -> pl.DataFrame:

@@ -18,6 +18,13 @@ def opening(content: bytes, size: int = 1 << 16) -> str:
     return start.decode(_encoding(start), "replace").lstrip("\ufeff")
 
 
+def ending(content: bytes, size: int = 1 << 14) -> str:
+    """The end of a file, whose first character may be garbled."""
+    encoding = _utf16(content) or _encoding(content[-size:].rpartition(b"\n")[2])
+    mark = content[:2] if encoding == "utf-16" else b""
+    return (mark + content[-size:]).decode(encoding, "replace")
+
+
 def decoded(path: str, content: bytes) -> str:
     encoding = _encoding(content)
     try:

@@ -36,6 +36,9 @@ class Sheet:
         """`row`, counted from 1 as a spreadsheet shows it, then text columns `0`, `1`, …"""
         return self.load().with_row_index("row", 1).cast({"row": pl.Int64})
 
+    def texts(self, row: int) -> list[str]:
+        return [text or "" for text in self.cells.row(row - 1)[1:]]
+
 
 def sheet_of(path: str, name: str | None, rows: Sequence[Sequence[str]]) -> Sheet:
     return Sheet(name, rows[:HEAD_ROWS], lambda: grid_of(path, rows))

@@ -71,6 +71,15 @@ class Header:
         read = set(self.places.values())
         return [title for n, title in enumerate(self.titles) if title and n not in read]
 
+    @property
+    def width(self) -> int:
+        """Up to its last title."""
+        return max(n for n, title in enumerate(self.titles, 1) if title)
+
+    def line(self, row: int) -> str:
+        """A row below the header, as one line."""
+        return " ".join(filter(None, map(tidy, self.sheet.texts(row))))
+
     def title(self, key: str) -> str:
         return self.titles[self.places[key]] if key in self.places else key
 

@@ -1,8 +1,9 @@
 """The rows under a header, typed. Each is read, or is plainly not data, or stops the file."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Final
 
 import polars as pl
 
@@ -10,9 +11,15 @@ from settlement.domain.errors import BadFile
 from settlement.feeds.registry import Incoming
 from settlement.feeds.tabular.asides import is_remark, is_total, repeats_header
 from settlement.feeds.tabular.cell import INVISIBLE, Cell, folded, tidy
+from settlement.feeds.tabular.cells import ACCOUNT
 from settlement.feeds.tabular.convert import Converted, convert
 from settlement.feeds.tabular.header import Header
 from settlement.feeds.tabular.numbers import with_points
+from settlement.feeds.tabular.wholeness import check_count, check_last_line, check_totals
+
+_OTHER_UNIT: Final = re.compile(
+    r"(?:单位 ?:? ?(?:人民币)?|(?<![0-9] )(?<![^\s(]))([百千万亿]+[元股份张])"
+)
 
 
 @dataclass(frozen=True)
@@ -22,28 +29,7 @@ class Body:
     file: Incoming
     header: Header
     rows: pl.DataFrame
-    asides: Sequence[int]
-    """The rows of totals and remarks, which were left out."""
-
-    @property
-    def notes(self) -> list[str]:
-        notes = [f"Left out as totals or remarks: {some_rows(self.asides)}."] * bool(self.asides)
-        if figure := self._last_figure():
-            notes.append(
-                f"It stops at {figure!r} with no line end. Check that it was not cut short there."
-            )
-        return notes
-
-    def _last_figure(self) -> str | None:
-        """The number that a text file ends in, which would read as well without its last digits."""
-        sheet = self.header.sheet
-        if sheet.cut_at is None or sheet.cells.height not in self.rows["row"]:
-            return None
-        for column in self.header.columns:
-            is_last = self.header.places.get(column.key) == sheet.cut_at - 1
-            if is_last and column.cell.dtype.is_decimal():
-                return tidy(sheet.cells[str(sheet.cut_at - 1)][-1] or "")
-        return None
+    notes: Sequence[str] = ()
 
     def having(self, rows: pl.DataFrame) -> "Body":
         return replace(self, rows=rows)
@@ -85,10 +71,14 @@ def read_body(file: Incoming, header: Header, without: Sequence[int] = ()) -> Bo
     if suspect.any():
         asides = _Judge(file, header, columns).asides(below.filter(suspect), texts.filter(suspect))
         rows = rows.filter(~suspect)
-    body = Body(file, header, rows, asides)
-    _check_shifts(body, below)
-    _check_ending(file, header, rows)
-    return body
+    _check_shifts(Body(file, header, rows), below)
+    _check_unit(file, header, asides)
+    doubt = check_last_line(file.path, header, rows["row"])
+    check_count(file.path, header, asides, rows.height + len(without))
+    if not without:  # a total may hold those rows too
+        check_totals(file.path, header, asides, rows)
+    notes = [f"Left out as totals or remarks: {some_rows(asides)}."] if asides else []
+    return Body(file, header, rows, [*notes, *filter(None, [doubt])])
 
 
 def some_rows(rows: Sequence[int], shown: int = 10) -> str:
@@ -109,7 +99,7 @@ def _suspects(
     """Rows with a cell that is wrong, missing or beyond the last column, or with none at all."""
     marks = [texts[key].is_in(list(each.faults)) for key, each in columns.items() if each.faults]
     marks += [columns[key].values.is_null() for key in _needed(header)]
-    beyond = below.columns[1 + _width(header) :]
+    beyond = below.columns[1 + header.width :]
     marks += [below[name].str.strip_chars(INVISIBLE) != "" for name in beyond]
     nothing = pl.all_horizontal(pl.lit(each.values.is_null()) for each in columns.values())
     return pl.select(pl.any_horizontal(nothing, *map(pl.lit, marks)).fill_null(False)).to_series()
@@ -138,9 +128,9 @@ class _Judge:
             return False
         wrong = [key for key, each in self.columns.items() if texts[key] in each.faults]
         labels = [said[0], *(texts[key] for key in wrong if not self._is_number(key))]
-        if any(map(is_total, labels)) or is_remark(said):
+        if any(map(is_total, labels)) or (is_remark(said) and not self._names_an_account(texts)):
             return True
-        if extra := [cell for cell in cells[_width(self.header) :] if cell.strip(INVISIBLE)]:
+        if extra := [cell for cell in cells[self.header.width :] if cell.strip(INVISIBLE)]:
             cause = "lies beyond the last column: a cell before it may hold a separator"
             raise BadFile(self.file.path, cause, row=row, value=extra[0])
         if wrong:
@@ -151,16 +141,17 @@ class _Judge:
                 raise _fault(self.file, self.header, row, key, "is empty")
         return True
 
+    def _names_an_account(self, texts: Mapping[str, Any]) -> bool:
+        """`reserve:SH` and 银行存款 have the look of a remark."""
+        keys = (c.key for c in self.header.columns if c.cell is ACCOUNT and c.key in self.columns)
+        return any(tidy(texts[k] or "") and texts[k] not in self.columns[k].faults for k in keys)
+
     def _is_number(self, key: str) -> bool:
         return self.columns[key].values.dtype.is_decimal()
 
 
 def _needed(header: Header) -> list[str]:
     return [c.key for c in header.columns if header.has(c.key) and not (c.optional or c.blank)]
-
-
-def _width(header: Header) -> int:
-    return max(n for n, title in enumerate(header.titles, 1) if title)
 
 
 def _check_titles(file: Incoming, header: Header) -> None:
@@ -174,7 +165,7 @@ def _check_titles(file: Incoming, header: Header) -> None:
 def _check_shifts(body: Body, below: pl.DataFrame) -> None:
     """150,250.00 without quotes makes a row one cell longer, if only by an empty one."""
     header = body.header
-    if (spare := str(_width(header))) not in below.columns:
+    if (spare := str(header.width)) not in below.columns:
         return
     data = below.filter(pl.col("row").is_in(body.rows["row"].implode()))
     longer = data.filter(pl.col(spare).is_not_null())
@@ -188,11 +179,13 @@ def _check_shifts(body: Body, below: pl.DataFrame) -> None:
             body.refuse(pl.col("row").is_in(split["row"].implode()), key, cause)
 
 
-def _check_ending(file: Incoming, header: Header, rows: pl.DataFrame) -> None:
-    last = header.sheet.cells.height
-    short = header.sheet.cut_at is not None and header.sheet.cut_at < _width(header)
-    if short and rows.height and rows["row"][-1] == last:
-        raise BadFile(file.path, "ends in the middle of a row, so it is cut short", row=last)
+def _check_unit(file: Incoming, header: Header, asides: Sequence[int]) -> None:
+    """A title, a row of units or a footnote can change what every figure means."""
+    lines = [*enumerate(header.preamble, 1), *((row, header.line(row)) for row in asides)]
+    for row, line in lines:
+        if unit := _OTHER_UNIT.search(line):
+            advice = "Give the figures in yuan, and in shares or 张."
+            raise BadFile(file.path, "is another unit", row=row, value=unit[1], advice=advice)
 
 
 def _fault(file: Incoming, header: Header, row: int, key: str, cause: str) -> BadFile:
