@@ -42,6 +42,13 @@ class Overlay:
             return stored
         return pl.concat([stored, _between(self.added[table], first, last).select(stored.columns)])
 
+    def scan(self, table: Table, first: date | None, last: date | None) -> pl.LazyFrame:
+        stored = self.facts.scan(table, first, last)
+        if table not in self.added:
+            return stored
+        added = _between(self.added[table], first, last).select(list(table.stored_schema))
+        return pl.concat([stored, added.lazy()])
+
     def received(self, first: date | None = None, last: date | None = None) -> pl.DataFrame:
         return pl.concat(
             [self.facts.received(first, last), _between(self.also_received, first, last)]

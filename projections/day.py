@@ -41,6 +41,7 @@ class Day:
         self._values: dict[Projection[Any], Any] = {}
         self._openings: dict[Carried[Any], Any] = {}
         self._rows: dict[tuple[Table, tuple[str, ...]], pl.DataFrame] = {}
+        self._scans: dict[Table, pl.LazyFrame] = {}
 
     @property
     def is_trading(self) -> bool:
@@ -69,6 +70,13 @@ class Day:
                 rows = rows.filter(pl.col(timed).is_null() | (pl.col(timed) <= self.now))
             self._rows[table, columns] = rows.select(columns) if columns else rows
         return self._rows[table, columns]
+
+    def scan(self, table: Table) -> pl.LazyFrame:
+        """The same, of a table that can have millions: a query reads them a batch at a time."""
+        if table not in self._scans:
+            assert table.moment is None, "a scan does not leave out what is later in the day"
+            self._scans[table] = self.books.facts.scan(table, self._since, self.date)
+        return self._scans[table]
 
     @cached_property
     def received(self) -> pl.DataFrame:

@@ -6,11 +6,12 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.rows import totals_as_filed
 from projections.day import Day
 from projections.projection import carried
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.fund import Fund
-from settlement.domain.tables.csdc import CLEARING, HOLDINGS
+from settlement.domain.tables.csdc import HOLDINGS
 from settlement.domain.terms.reconciliation import Arrival
 
 CSDC_FILES: Final = {
@@ -37,7 +38,7 @@ def senders(day: Day) -> pl.DataFrame:
     """For each account and main kind of file, the participant whose file last had its rows."""
     listed = [
         rows.lazy().select("source", "market", "account").unique().collect()
-        for rows in (day.rows(CLEARING), day.rows(HOLDINGS))
+        for rows in (totals_as_filed(day), day.rows(HOLDINGS, "source", "market", "account"))
         if not rows.is_empty()
     ]
     if not listed:

@@ -12,7 +12,7 @@ import polars as pl
 
 from projections.books import Books
 from projections.clearing.gross import STANDING, gross_items
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, clearing_rows
 from projections.day import Day
 from projections.ledger.accounts import HELD
 from projections.ledger.balances import balances, journal
@@ -92,7 +92,7 @@ def _net(books: Books, figure: Figure) -> pl.DataFrame:
     day, market = books.day(figure.day), figure.name.partition(":")[2]
     mine = (pl.col("fund") == figure.fund) & ((pl.col("market") == market) | (not market))
     gross = gross_items(day).filter(mine, pl.col("state").is_in(STANDING), noticed=day.date)
-    parts = [guaranteed_rows(day).filter(mine), gross]
+    parts = [clearing_rows(day).filter(IS_GUARANTEED, mine).collect(), gross]
     return stack(
         (cleared_rows(rows.filter(pl.col("net") != 0), "posting") for rows in parts), TRACED
     )
@@ -144,14 +144,15 @@ def _parts(day: Day, posting: dict[str, object]) -> pl.DataFrame:
     ]
     unaddressed = dues.filter(pl.col("position").is_null(), pl.col("account").str.contains("clear"))
     for cleared, settles in unaddressed.select("cleared", "settle_date").unique().sort("*").rows():
-        rows = guaranteed_rows(day.books.day(cleared)).filter(
+        rows = clearing_rows(day.books.day(cleared)).filter(
+            IS_GUARANTEED,
             pl.col("net") != 0,
             fund=posting["fund"],
             market=posting["market"],
             currency=posting["unit"],
             settle_date=settles,
         )
-        parts.append(cleared_rows(rows, "part"))
+        parts.append(cleared_rows(rows.collect(), "part"))
     # Seen from the account that was owed, the same money goes the other way.
     sign = -1 if posting["account"] in dues["account"] else 1
     return stack(parts, TRACED).with_columns(pl.col("amount") * sign)

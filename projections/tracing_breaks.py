@@ -66,9 +66,9 @@ def _said(rows: pl.DataFrame, role: str, kind: str, figure: str, *words: str) ->
 
 def _of_trade(day: Day, fund: str, security: str, cause: object) -> pl.DataFrame:
     words = ("security", "side", "quantity")
-    cleared = clearing_rows(day).filter(fund=fund, security=security)
-    recorded = day.rows(MANAGER_TRADES).filter(security=security)
-    exchange = with_fund(day, day.rows(EXCHANGE_TRADES).filter(security=security))
+    cleared = clearing_rows(day).filter(fund=fund, security=security).collect()
+    recorded = day.scan(MANAGER_TRADES).filter(security=security).collect()
+    exchange = with_fund(day, day.scan(EXCHANGE_TRADES).filter(security=security)).collect()
     if cause != "wrong_fund":
         recorded = recorded.filter(fund=fund)
     parts = [
@@ -107,6 +107,6 @@ def _bank_lines(day: Day, fund: str, figure: str = "amount") -> pl.DataFrame:
 
 
 def _of_custodian(day: Day) -> pl.DataFrame:
-    unassigned = cleared_rows(clearing_rows(day).filter(fund=UNASSIGNED), "posting")
+    unassigned = cleared_rows(clearing_rows(day).filter(fund=UNASSIGNED).collect(), "posting")
     summary = _said(day.rows(SUMMARY), "external", "summary", "net", "market", "mode", "code")
     return stack([unassigned, summary], TRACED)

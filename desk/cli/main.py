@@ -14,6 +14,8 @@ from desk.cli.call import REFUSED
 from settlement.discovery import import_all
 
 INTERRUPTED = 130
+_KEEP_FREED_MEMORY = "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"
+"""For Polars' allocator: one pool for all threads and sizes, given back after ten idle seconds."""
 _WITH_A_VALUE = ("--store", "--user")
 
 
@@ -42,7 +44,7 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
 def main() -> None:
     # A command makes many objects and few cycles, and soon wants again the memory that it frees.
     gc.set_threshold(50_000)
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")  # Polars' allocator
+    os.environ.setdefault("_RJEM_MALLOC_CONF", _KEEP_FREED_MEMORY)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

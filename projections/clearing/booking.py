@@ -6,8 +6,9 @@ import polars as pl
 
 from projections.clearing.gross import gross_items
 from projections.clearing.ipo import LISTED_CODE
+from projections.clearing.movements import booked_movements
 from projections.clearing.netting import nets
-from projections.clearing.rows import NEW_ISSUE, booked_movements, booked_rows
+from projections.clearing.rows import IS_BOOKED, NEW_ISSUE, clearing_rows, quantities, totals
 from projections.day import Day
 from projections.ledger.accounts import EXPENSES, HELD, INCOME, INVESTMENTS, of_market
 from projections.ledger.dues import DUE, due_at_opening, falls_due
@@ -19,13 +20,31 @@ from settlement.domain.names import CONNECT_MARKETS
 
 _EARNED: Final = ("dividend", "coupon", "other_cash")
 _SPENT: Final = ("tax", "portfolio_fee")
+_ADDRESS: Final = ("position", "row")
 _T_PLUS_1: Final = ("clearing:SH", "clearing:SZ", "clearing:BJ")
 
 
-@books()
-def cash_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
-    rows = booked_rows(day)
-    if rows.is_empty():
+def _cash_in_sum(day: Day) -> pl.DataFrame:
+    return _cash(day, totals(day).lazy())
+
+
+@books(in_sum=_cash_in_sum)
+def cash_entries(day: Day) -> pl.DataFrame:
+    about = pl.when(business="ipo").then(LISTED_CODE).otherwise("security")
+    return _cash(day, clearing_rows(day), *_ADDRESS, about.alias("reference"))
+
+
+def _securities_in_sum(day: Day) -> pl.DataFrame:
+    return _securities(day, quantities(day).lazy())
+
+
+@books(in_sum=_securities_in_sum)
+def securities_entries(day: Day) -> pl.DataFrame:
+    return _securities(day, clearing_rows(day), *_ADDRESS)
+
+
+def _cash(day: Day, rows: pl.LazyFrame, *also: str | pl.Expr) -> pl.DataFrame:
+    if totals(day).is_empty():
         return empty(ENTRY)
     business = pl.col("business")
     contra = (
@@ -42,37 +61,35 @@ def cash_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
         .otherwise(pl.lit(INVESTMENTS))
     )
     return (
-        rows.lazy()
+        rows.filter(IS_BOOKED, pl.col("net") != 0)
         .select(
             *_from_row(day),
+            *also,
             account=of_market("clearing"),
             contra=contra,
             unit="currency",
             amount="net",
-            reference=pl.when(business == "ipo").then(LISTED_CODE).otherwise("security"),
         )
-        .filter(pl.col("amount") != 0)
+        .collect()
     )
 
 
-@books()
-def securities_entries(day: Day) -> pl.DataFrame | pl.LazyFrame:
-    parts = [
-        rows.lazy().select(
+def _securities(day: Day, rows: pl.LazyFrame, *also: str) -> pl.DataFrame:
+    if totals(day).is_empty() and booked_movements(day).is_empty():
+        return empty(ENTRY)
+    parts = (
+        each.select(
             *_from_row(day),
+            *also,
             account=pl.lit(HELD),
             contra=pl.lit(INVESTMENTS),
             unit="security",
             amount="quantity",
         )
-        for rows in (booked_rows(day), booked_movements(day))
-        if not rows.is_empty()
-    ]
-    if not parts:
-        return empty(ENTRY)
-    return pl.concat(parts).filter(
-        pl.col("amount") != 0, pl.col("unit").is_not_null(), ~pl.col("kind").is_in(NEW_ISSUE)
+        for each in (rows.filter(IS_BOOKED), booked_movements(day).lazy())
     )
+    moves = (pl.col("amount") != 0) & pl.col("unit").is_not_null()
+    return pl.concat(parts).filter(moves, ~pl.col("kind").is_in(NEW_ISSUE)).collect()
 
 
 @falls_due
@@ -120,7 +137,7 @@ def trades_unsettled_at_opening(day: Day) -> pl.DataFrame:
 
 def _from_row(day: Day) -> list[pl.Expr]:
     return [
-        pl.col("fund", "market", "position", "row"),
+        pl.col("fund", "market"),
         pl.lit(day.at(day.hour("market_close"))).alias("at"),
         pl.col("business").alias("kind"),
     ]

@@ -5,7 +5,7 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.pairing import pair
-from projections.clearing.rows import CLEARED, clearing_rows
+from projections.clearing.rows import CLEARED, other_rows
 from projections.day import Day
 from projections.ledger.journal import after_opening
 from projections.projection import carried, kept
@@ -33,7 +33,7 @@ _NAME: Final = pl.concat_str(
 @kept
 def gross_items(day: Day) -> pl.DataFrame:
     """Today's results and cancellations, and the notices that still wait."""
-    before, rows = pending_gross.before(day), clearing_rows(day)
+    before, rows = pending_gross.before(day), other_rows(day)
     if (
         rows.is_empty()
         or (rows := rows.filter(pl.col("stage").is_in(["notice", "result"]))).is_empty()

@@ -7,8 +7,9 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.movements import booked_movements
 from projections.clearing.owners import with_fund
-from projections.clearing.rows import NEW_ISSUE, booked_movements, booked_rows
+from projections.clearing.rows import IS_BOOKED, NEW_ISSUE, other_rows
 from projections.day import Day
 from projections.ledger.accounts import HELD, INVESTMENTS
 from projections.ledger.balances import balances
@@ -87,7 +88,7 @@ def _rows(day: Day) -> pl.DataFrame:
         rows.select(name for name in _ROW if name in rows.columns).filter(
             pl.col("business").is_in(NEW_ISSUE), pl.col("quantity") != 0
         )
-        for rows in (booked_rows(day), booked_movements(day))
+        for rows in (other_rows(day).filter(IS_BOOKED), booked_movements(day))
         if rows.height
     ]
     rows = stack(parts, _ROW)

@@ -5,13 +5,13 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.gross import STANDING, gross_items
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, totals, totals_as_filed
 from projections.day import Day
-from projections.projection import derived, kept
+from projections.projection import kept
 from settlement.domain import money
 from settlement.domain.errors import OutOfBalance
 from settlement.domain.frames import Columns, empty, stack
-from settlement.domain.tables.csdc import CLEARING, SUMMARY
+from settlement.domain.tables.csdc import SUMMARY
 
 OBLIGATION: Final[Columns] = {
     "fund": pl.String,
@@ -37,13 +37,13 @@ SUMMARY_CHECK: Final[Columns] = {
 @kept
 def nets(day: Day) -> pl.DataFrame:
     """Each fund's guaranteed net, per market and settlement date. Funds are never set off."""
-    rows = guaranteed_rows(day)
+    rows = totals(day)
     if rows.is_empty():
         return empty(OBLIGATION)
     key = ["fund", "market", "settle_date", "currency"]
     by_fund = (
         rows.lazy()
-        .with_columns(moves_money=pl.col("net") != 0)
+        .filter(IS_GUARANTEED)
         .group_by(key)
         .agg(amount=pl.col("net").sum(), moves_money=pl.col("moves_money").any())
         .filter("moves_money")
@@ -92,12 +92,9 @@ def summary_check(day: Day) -> pl.DataFrame:
     return both.with_columns(pl.col("rows", "summary").fill_null(money.lit(0))).sort(key)
 
 
-@derived
 def _custodians_totals(day: Day) -> pl.DataFrame:
-    """From the files' own rows, before any is given to a fund."""
-    key = ["market", "stage", "settled", "settle_date", "currency"]
-    totals = day.rows(CLEARING).lazy().group_by(key).agg(amount=pl.col("net").sum()).collect()
-    return totals.with_columns(pl.col("currency").fill_null(money.YUAN))
+    filed = totals_as_filed(day)
+    return filed.with_columns(pl.col("currency").fill_null(money.YUAN), amount="net")
 
 
 def _check_against_custodian(day: Day, by_fund: pl.DataFrame) -> None:

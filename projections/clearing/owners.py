@@ -1,14 +1,15 @@
 """Facts are neutral. The terms in force say whose an account is, and what a code means."""
 
-from typing import Final
+from typing import Final, TypeVar
 
 import polars as pl
 
 from projections.day import Day
 from projections.projection import derived
-from settlement.domain.frames import beside
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.terms.codes import BusinessCodes
+
+Rows = TypeVar("Rows", pl.DataFrame, pl.LazyFrame)
 
 UNKNOWN: Final = "unknown"
 """The business of a code that the terms do not list. Its row still books as the file says."""
@@ -38,17 +39,18 @@ def owners(day: Day) -> pl.DataFrame:
     )
 
 
-def with_fund(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
-    if rows.is_empty():
-        return rows.with_columns(fund=pl.lit(None, pl.String))
+def with_fund(day: Day, rows: Rows) -> Rows:
+    if isinstance(rows, pl.DataFrame):
+        if rows.is_empty():
+            return rows.with_columns(fund=pl.lit(None, pl.String))
+        return with_fund(day, rows.lazy()).collect()
     nobody = pl.when(pl.col("account").is_null()).then(pl.lit(CUSTODIAN))
-    fund = _look_up(rows, owners(day), pl.coalesce("fund", nobody, pl.lit(UNASSIGNED)))
-    return beside(rows, fund.alias("fund"))
+    owned = rows.join(owners(day).lazy(), ["market", "account"], "left", maintain_order="left")
+    return owned.with_columns(fund=pl.coalesce("fund", nobody, pl.lit(UNASSIGNED)))
 
 
-def with_business(day: Day, rows: pl.DataFrame, file: str = "clearing") -> pl.DataFrame:
-    if rows.is_empty():
-        return rows.with_columns(business=pl.lit(None, pl.String))
+def businesses(day: Day, rows: pl.DataFrame, file: str = "clearing") -> pl.DataFrame:
+    """`market, code, business`, for each code that these rows have."""
     meanings = {
         (block.market, code): block.business
         for block in day.terms.blocks(BusinessCodes).values()
@@ -60,16 +62,12 @@ def with_business(day: Day, rows: pl.DataFrame, file: str = "clearing") -> pl.Da
         next((meanings[market, c] for c in _spellings(code) if (market, c) in meanings), UNKNOWN)
         for market, code in seen.rows()
     ]
-    table = seen.with_columns(business=pl.Series(found, dtype=pl.String))
-    return beside(rows, _look_up(rows, table, pl.col("business")))
+    return seen.with_columns(business=pl.Series(found, dtype=pl.String))
 
 
-def _look_up(rows: pl.DataFrame, table: pl.DataFrame, value: pl.Expr) -> pl.Series:
-    """By all of the table's columns but the last. Joining the whole rows would copy them."""
-    key = table.columns[:-1]
-    keys = rows.lazy().select(key)
-    joined = keys.join(table.lazy(), on=key, how="left", nulls_equal=True, maintain_order="left")
-    return joined.select(value).collect().to_series()
+def with_business(rows: pl.LazyFrame, businesses: pl.DataFrame) -> pl.LazyFrame:
+    key = ["market", "code"]
+    return rows.join(businesses.lazy(), key, "left", nulls_equal=True, maintain_order="left")
 
 
 def _spellings(code: str | None) -> list[str]:

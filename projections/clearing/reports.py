@@ -4,7 +4,7 @@ import polars as pl
 
 from projections.clearing import ipo, netting
 from projections.clearing.gross import gross_items
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, quantities
 from projections.day import Day
 from projections.report import report
 
@@ -56,7 +56,7 @@ def participant(day: Day) -> pl.DataFrame:
 def securities_due(day: Day) -> pl.DataFrame:
     """The securities that each fund receives or delivers, net."""
     key = ["fund", "security", "settle_date"]
-    due = guaranteed_rows(day).group_by(key).agg(pl.col("quantity").sum())
+    due = quantities(day).filter(IS_GUARANTEED).group_by(key).agg(pl.col("quantity").sum())
     return due.filter(pl.col("quantity") != 0).sort(key)
 
 

@@ -4,13 +4,14 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.movements import movement_rows
 from projections.clearing.owners import UNKNOWN
-from projections.clearing.rows import clearing_rows, movement_rows
+from projections.clearing.rows import CLEARED, IS_UNEVEN, clearing_rows, totals, trade_rows
 from projections.day import Day
 from projections.projection import kept
 from projections.report import report
 from settlement.domain import money
-from settlement.domain.frames import Columns, stack
+from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.names import UNASSIGNED
 
 FINDING: Final[Columns] = {
@@ -32,20 +33,17 @@ _SHARE_FEES: Final = ("handling_fee", "transfer_fee", "supervision_fee")
 
 @kept
 def rows_for_review(day: Day) -> pl.DataFrame:
-    cleared = clearing_rows(day).select(
-        *(name for name in FINDING if name not in ("finding", "expected")),
-        *("business", "stage", "amount", "fees", "foreign_net"),
-    )
+    unknown = (pl.col("fund") == UNASSIGNED) | (pl.col("business") == UNKNOWN)
+    cleared = empty(CLEARED)
+    if totals(day).filter(unknown | pl.col("has_uneven")).height:
+        cleared = clearing_rows(day).filter(unknown | IS_UNEVEN).collect()
     found = []
     for rows in (cleared, movement_rows(day)):
         found.append(rows.filter(fund=UNASSIGNED).with_columns(finding=pl.lit("unknown_account")))
         found.append(rows.filter(business=UNKNOWN).with_columns(finding=pl.lit("unknown_code")))
     parts = pl.col("amount") + pl.col("fees")
-    found.append(
-        cleared.filter(
-            parts != pl.coalesce("foreign_net", "net"), pl.col("stage") != "memo"
-        ).with_columns(finding=pl.lit("does_not_add_up"), expected=parts)
-    )
+    uneven = cleared.filter(IS_UNEVEN)
+    found.append(uneven.with_columns(finding=pl.lit("does_not_add_up"), expected=parts))
     return stack(found, FINDING).sort(list(FINDING))
 
 
@@ -85,9 +83,11 @@ def usual_fees(day: Day) -> pl.Expr:
 
 def _unusual_fees(day: Day) -> pl.DataFrame:
     """Share trades whose fees are not the published rates, each rounded half-up per trade."""
-    trades = clearing_rows(day).filter(
-        pl.col("security").str.contains(_A_SHARE), stage="cleared", business="trade"
+    return (
+        trade_rows(day)
+        .filter(pl.col("security").str.contains(_A_SHARE))
+        .with_columns(finding=pl.lit("unusual_fees"), expected=pl.col("amount") - usual_fees(day))
+        .filter(pl.col("expected") != pl.col("amount") + pl.col("fees"))
+        .select(list(FINDING))
+        .collect()
     )
-    return trades.with_columns(
-        finding=pl.lit("unusual_fees"), expected=pl.col("amount") - usual_fees(day)
-    ).filter(pl.col("expected") != pl.col("amount") + pl.col("fees"))

@@ -8,7 +8,7 @@ import polars as pl
 
 from projections.clearing.netting import nets
 from projections.clearing.owners import UNKNOWN
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, clearing_rows
 from projections.connect.moments import next_day, opening_moves_at, others_move_at, trades_move_at
 from projections.day import Day
 from projections.ledger.accounts import of_market
@@ -79,9 +79,10 @@ def _cleared(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
     business = pl.col("business")
     is_trade = (business == "trade") | ((business == UNKNOWN) & (pl.col("quantity") != 0))
     rows = (
-        guaranteed_rows(day)
+        clearing_rows(day)
+        .filter(IS_GUARANTEED, IN_CONNECT)
         .select("fund", "market", "settle_date", "business", "quantity", amount="net")
-        .filter(IN_CONNECT)
+        .collect()
     )
     return rows.filter(is_trade), rows.filter(~is_trade)
 

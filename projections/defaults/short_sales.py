@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import polars as pl
 
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import trade_rows
 from projections.day import Day
 from projections.defaults.accounts import WITHHELD
 from projections.defaults.money import Posting
@@ -24,9 +24,9 @@ def new_short_sales(day: Day) -> Iterator[Default]:
     quantity = pl.col("quantity")
     overdrawn = holdings(day).filter(quantity < 0).rename({"quantity": "holding"})
     sales = (
-        guaranteed_rows(day)
-        .filter(pl.col("market").is_in(MAINLAND), business="trade")
-        .join(overdrawn, on=["fund", "security"])
+        trade_rows(day)
+        .filter(pl.col("market").is_in(MAINLAND))
+        .join(overdrawn.lazy(), on=["fund", "security"])
         .group_by("fund", "security")
         .agg(
             oversold=pl.min_horizontal(-quantity.sum(), -pl.col("holding").first()),
@@ -36,6 +36,7 @@ def new_short_sales(day: Day) -> Iterator[Default]:
         )
         .filter(pl.col("oversold") > 0, pl.col("proceeds") > 0)
         .sort("fund", "security")
+        .collect()
     )
     closed = day.at(day.hour("market_close"))
     for fund, security, oversold, sold, proceeds, settle_date in sales.rows():

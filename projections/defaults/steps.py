@@ -4,7 +4,8 @@ from decimal import Decimal
 
 import polars as pl
 
-from projections.clearing.rows import booked_movements, booked_rows
+from projections.clearing.movements import booked_movements
+from projections.clearing.rows import IS_BOOKED, clearing_rows
 from projections.day import Day
 from projections.defaults.accounts import CLAIM, COLLATERAL, LOCKED, MANAGER
 from projections.defaults.money import pay_charges, pay_principal, receive
@@ -189,9 +190,9 @@ def _left_the_pool(day: Day) -> dict[tuple[str, str], Decimal]:
 
 @derived
 def _moves_without_money(day: Day) -> set[tuple[str, str, Decimal]]:
-    unpaid = booked_rows(day).filter(pl.col("net") == 0, pl.col("quantity") != 0)
+    unpaid = clearing_rows(day).filter(IS_BOOKED, pl.col("net") == 0, pl.col("quantity") != 0)
     return {
         move
-        for rows in (unpaid, booked_movements(day))
+        for rows in (unpaid.collect(), booked_movements(day))
         for move in rows.select("fund", "security", "quantity").rows()
     }

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, other_rows, quantities
 from projections.day import Day
 from projections.prices import prices
 from projections.projection import derived, kept
@@ -19,14 +19,14 @@ MARKET_PRICE = pl.coalesce("close", "valuation")
 def net_bought(day: Day) -> pl.DataFrame:
     """`fund, market, account, security, quantity`: the securities that each account receives."""
     key = ["fund", "market", "account", "security"]
-    bought = guaranteed_rows(day).group_by(key).agg(pl.col("quantity").sum())
+    bought = quantities(day).filter(IS_GUARANTEED).group_by(key).agg(pl.col("quantity").sum())
     return bought.filter(pl.col("quantity") > 0).drop_nulls().sort(key)
 
 
 @kept
 def repo_repayers(day: Day) -> set[tuple[str, str]]:
     """Each fund and market whose net includes the repayment of a repo."""
-    repaid = guaranteed_rows(day).filter(pl.col("net") < 0, business="repo_maturity")
+    repaid = other_rows(day).filter(IS_GUARANTEED, pl.col("net") < 0, business="repo_maturity")
     next_day = day.trading.shift(day.date, 1)
     opened = day.rows(OPEN_ITEMS).filter(pl.col("amount") < 0, kind="repo", settle_date=next_day)
     return {row for rows in (repaid, opened) for row in rows["fund", "market"].unique().rows()}

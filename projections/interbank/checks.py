@@ -105,5 +105,5 @@ def _where_listed(day: Day, rows: pl.DataFrame, suffix: str) -> pl.DataFrame:
     """A broker's list knows only the exchanges. Then the holdings are the only check."""
     if rows.is_empty():
         return rows
-    theirs = day.rows(MANAGER_TRADES, "fund", "security")
-    return rows.join(theirs.filter(pl.col("security").str.ends_with(suffix)), "fund", "semi")
+    theirs = day.scan(MANAGER_TRADES).filter(pl.col("security").str.ends_with(suffix))
+    return rows.join(theirs.select("fund").unique().collect(), "fund", "semi")

@@ -9,20 +9,25 @@ from settlement.domain.money import YUAN
 from settlement.domain.tables.books import MANAGER_TRADES
 
 
-@books()
-def commission(day: Day) -> pl.DataFrame | pl.LazyFrame:
-    trades = day.rows(MANAGER_TRADES, "fund", "commission", "currency", "position", "row")
-    if trades.is_empty():
-        return trades
-    return (
-        trades.lazy()
-        .filter(pl.col("commission") != 0)
-        .with_columns(
-            at=pl.lit(day.at(day.hour("market_close"))),
-            kind=pl.lit("commission"),
-            account=pl.lit(COMMISSION),
-            contra=pl.lit(EXPENSES),
-            unit=pl.col("currency").fill_null(YUAN),
-            amount=-pl.col("commission"),
-        )
-    )
+def _in_sum(day: Day) -> pl.DataFrame:
+    return _entries(day, _charged(day).group_by("fund", "currency").agg(pl.sum("commission")))
+
+
+@books(in_sum=_in_sum)
+def commission(day: Day) -> pl.DataFrame:
+    return _entries(day, _charged(day).select("fund", "currency", "commission", "position", "row"))
+
+
+def _charged(day: Day) -> pl.LazyFrame:
+    return day.scan(MANAGER_TRADES).filter(pl.col("commission") != 0)
+
+
+def _entries(day: Day, charges: pl.LazyFrame) -> pl.DataFrame:
+    return charges.with_columns(
+        at=pl.lit(day.at(day.hour("market_close"))),
+        kind=pl.lit("commission"),
+        account=pl.lit(COMMISSION),
+        contra=pl.lit(EXPENSES),
+        unit=pl.col("currency").fill_null(YUAN),
+        amount=-pl.col("commission"),
+    ).collect()

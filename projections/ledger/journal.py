@@ -1,8 +1,9 @@
 """Entries. Each moves an amount between two accounts of one fund, so none can cross funds."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Final, TypeVar
+from typing import Final
 
 import polars as pl
 
@@ -28,10 +29,8 @@ ENTRY: Final[Columns] = {
     "row": pl.Int64,
 }
 _REQUIRED: Final = ("fund", "at", "kind", "account", "contra", "unit", "amount")
-_SUMMED_BY: Final = ("fund", "at", "kind", "account", "contra", "unit", "market")
 
-Booker = Callable[[Day], pl.DataFrame | pl.LazyFrame]
-B = TypeVar("B", bound=Booker)
+Booker = Callable[[Day], pl.DataFrame]
 
 
 class Stage(IntEnum):
@@ -41,18 +40,27 @@ class Stage(IntEnum):
     """What follows from the bank balance after all that: an overdraft and its repayment."""
 
 
-_BOOKERS: dict[str, tuple[Stage, Booker]] = {}
+@dataclass(frozen=True)
+class _Booking:
+    stage: Stage
+    one_by_one: Booker
+    in_sum: Booker | None
 
 
-def books(stage: Stage = Stage.BUSINESS) -> Callable[[B], B]:
+_BOOKINGS: dict[str, _Booking] = {}
+
+
+def books(
+    stage: Stage = Stage.BUSINESS, *, in_sum: Booker | None = None
+) -> Callable[[Booker], Booker]:
     """Register a function that gives some of a day's entries. It may leave out null columns.
 
-    One that has an entry for each of a million rows returns them lazily. They are then summed by
-    account without ever being held, and itemised only for the journal and a trace.
+    One that has an entry for each of a million rows gives `in_sum` too: the same, added up as far
+    as it likes. Balances come from those, and only the journal and a trace need each entry.
     """
 
-    def register(booker: B) -> B:
-        _BOOKERS[f"{booker.__module__}.{booker.__name__}"] = (stage, booker)
+    def register(booker: Booker) -> Booker:
+        _BOOKINGS[f"{booker.__module__}.{booker.__name__}"] = _Booking(stage, booker, in_sum)
         return booker
 
     return register
@@ -69,7 +77,7 @@ def entries(day: Day) -> pl.DataFrame:
 
 
 def itemised_entries(day: Day) -> pl.DataFrame:
-    return stack((_entries_of(day, stage, pl.LazyFrame.collect) for stage in Stage), ENTRY)
+    return stack((_entries_of(day, stage, itemised=True) for stage in Stage), ENTRY)
 
 
 def postings(entries: pl.DataFrame, account: str | None = None) -> pl.DataFrame:
@@ -89,20 +97,12 @@ def after_opening(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~pl.col("fund").is_in(waiting)) if waiting and rows.height else rows
 
 
-def _summed(entries: pl.LazyFrame) -> pl.DataFrame:
-    key = [name for name in _SUMMED_BY if name in entries.collect_schema()]
-    return entries.group_by(key).agg(pl.col("amount").sum()).collect()
-
-
-def _entries_of(
-    day: Day, stage: Stage, collect: Callable[[pl.LazyFrame], pl.DataFrame] = _summed
-) -> pl.DataFrame:
+def _entries_of(day: Day, stage: Stage, *, itemised: bool = False) -> pl.DataFrame:
     parts = []
-    for name, (own_stage, booker) in sorted(_BOOKERS.items()):
-        if own_stage is not stage:
+    for name, booking in sorted(_BOOKINGS.items()):
+        if booking.stage is not stage:
             continue
-        given = booker(day)
-        part = collect(given) if isinstance(given, pl.LazyFrame) else given
+        part = booking.in_sum(day) if booking.in_sum and not itemised else booking.one_by_one(day)
         if not part.is_empty():
             if blank := [column for column in _REQUIRED if part[column].has_nulls()]:
                 raise OutOfBalance(f"{day.date}: {name} booked an entry with no {blank[0]}")

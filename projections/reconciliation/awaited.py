@@ -14,7 +14,7 @@ from projections.reconciliation.depositories import due_statements
 from projections.reconciliation.open_breaks import open_breaks
 from projections.reconciliation.sources import LISTED, sources
 from projections.reconciliation.trade_lists import lagging_lists
-from projections.reconciliation.trades.doubtful import doubtful
+from projections.reconciliation.trades.doubtful import funds_trading
 from settlement.domain.tables.market import PRICES
 
 
@@ -54,7 +54,7 @@ def _less_needless_lists(day: Day, absent: Sequence[Expected]) -> Iterator[Expec
     came = sources(day)
     idle = {file.fund for file in absent if file.role == "manager_trades"} & came.opened
     if idle:
-        idle -= doubtful(day).traded
+        idle -= funds_trading(day, "book")
         idle -= {
             each.fund
             for each in open_breaks(day).balances

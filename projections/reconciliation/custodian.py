@@ -8,9 +8,10 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.movements import movement_rows
 from projections.clearing.netting import summary_check
 from projections.clearing.owners import owners
-from projections.clearing.rows import clearing_rows, movement_rows
+from projections.clearing.rows import totals
 from projections.day import Day
 from projections.expected import Area
 from projections.reconciliation.balances import csdc_holdings
@@ -57,7 +58,7 @@ def _has_spoken(old: Break, markets: set[str]) -> bool:
 
 def _found(day: Day) -> Iterator[Break]:
     unknown: list[tuple[Area, pl.DataFrame, str]] = [
-        ("trades", clearing_rows(day), "net"),
+        ("trades", totals(day), "net"),
         ("securities", movement_rows(day), "quantity"),
         ("securities", csdc_holdings(day), "quantity"),
     ]
@@ -76,7 +77,7 @@ def _found(day: Day) -> Iterator[Break]:
         if fund not in day.terms.funds and opened < day.date and day.is_trading:
             yield _nobodys(day, "securities", fund, "unknown_fund", None)
     if ended := [c for c, f in day.funds.items() if not f.is_live(day.date)]:
-        funds = clearing_rows(day)["fund"]
+        funds = totals(day)["fund"]
         for fund in funds.filter(funds.is_in(ended)).unique():
             yield _nobodys(day, "trades", fund, "ended_fund", None)
     differing = summary_check(day).filter(pl.col("rows") != pl.col("summary"))

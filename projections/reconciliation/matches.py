@@ -13,8 +13,8 @@ from projections.reconciliation.evidence import Row, line_rows, trade_rows
 from projections.reconciliation.reports import evening_of, whole_day_only
 from projections.reconciliation.trades.comparison import take_apart
 from projections.reconciliation.trades.differences import trade_matching
-from projections.reconciliation.trades.screen import doubtful_groups, grouped
-from projections.reconciliation.trades.sides import book_trades, comparable
+from projections.reconciliation.trades.screen import GROUP, doubtful_groups, marks
+from projections.reconciliation.trades.sides import book_trades, is_comparable, manager_trades
 from projections.reconciliation.trades.sieve import Pass, Sieve
 from projections.report import report
 from settlement.domain.frames import Columns, frame, stack
@@ -52,8 +52,10 @@ def matches(day: Day) -> pl.DataFrame:
 
 def _sifted(day: Day) -> Iterator[pl.DataFrame]:
     """The evening only needs to know that a group agrees. Here the sieve says how."""
-    ours, theirs = map(grouped, take_apart(day, *comparable(day, book_trades(day)))[:2])
-    doubtful = pl.col("group").is_in(doubtful_groups(ours, theirs).implode())
+    sides = book_trades(day).filter(is_comparable(day)), manager_trades(day)
+    ours, theirs, _ = take_apart(day, *(side.with_columns(GROUP).collect() for side in sides))
+    groups = doubtful_groups(marks(ours.lazy()), marks(theirs.lazy()))
+    doubtful = pl.col("group").is_in(groups.implode())
     for agrees, wanted in ((True, ~doubtful), (False, doubtful)):
         own, their = ours.filter(wanted), theirs.filter(wanted)
         sieve = Sieve(own, their)

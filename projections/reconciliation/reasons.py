@@ -9,7 +9,8 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.gross import gross_items
-from projections.clearing.rows import booked_movements, clearing_rows
+from projections.clearing.movements import booked_movements
+from projections.clearing.rows import IS_BOOKED, other_rows, totals, trade_rows
 from projections.day import Day
 from projections.interbank import trades as interbank
 from projections.ledger.accounts import BANK
@@ -51,17 +52,14 @@ def in_transit(day: Day) -> pl.DataFrame:
     parts = [in_transit.before(day).filter(pl.col("settle_date") >= day.date)]
     if (struck := interbank.in_transit(day)).height:
         parts.append(struck.with_columns(diagnosis=pl.lit("interbank_unsettled")))
-    if (rows := clearing_rows(day)).is_empty() and booked_movements(day).is_empty():
+    if totals(day).is_empty() and booked_movements(day).is_empty():
         return stack(parts, IN_TRANSIT).sort(list(IN_TRANSIT)) if struck.height else parts[0]
     connect = pl.col("market").is_in(CONNECT_MARKETS) & (pl.col("business") == "trade")
     late = pl.when(connect).then(pl.lit("connect_unsettled")).otherwise(pl.lit("corporate_action"))
-    booked = (
-        (pl.col("stage") != "notice")
-        & (pl.col("stage") != "memo")
-        & pl.col("settled").fill_null(True)
-    )
-    chosen = rows.lazy().filter(connect | pl.col("business").is_in(_CORPORATE)).filter(booked)
-    parts.append(chosen.with_columns(diagnosis=late).select(list(IN_TRANSIT)).collect())
+    chosen = other_rows(day).filter(IS_BOOKED, connect | pl.col("business").is_in(_CORPORATE))
+    parts.append(chosen.with_columns(diagnosis=late))
+    if totals(day).filter(connect).height:
+        parts.append(trade_rows(day).filter(connect).with_columns(diagnosis=late).collect())
     moves = booked_movements(day)
     parts.append(moves.with_columns(diagnosis=pl.lit("corporate_action"), settle_date=day.date))
     key = list(_BUSINESS)

@@ -7,7 +7,7 @@ from projections.day import Day
 from projections.expected import Expected
 from projections.projection import carried
 from projections.reconciliation.sources import sources
-from projections.reconciliation.trades.doubtful import doubtful
+from projections.reconciliation.trades.doubtful import funds_trading
 from settlement.domain.tables.books import MANAGER_TRADES
 from settlement.domain.terms.reconciliation import Arrival
 
@@ -21,7 +21,7 @@ def lists_owed(day: Day) -> list[tuple[date, str]]:
         oldest = day.trading.shift(day.date, -int(day.figure("trade_list_chased_days")))
         owed = [(dated, fund) for dated, fund in owed if dated >= oldest]
     if day.is_trading and (funds := came.live - came.trade_lists):
-        owed += [(day.date, fund) for fund in sorted(funds & doubtful(day).traded)]
+        owed += [(day.date, fund) for fund in sorted(funds & funds_trading(day, "book"))]
     return owed
 
 

@@ -4,7 +4,7 @@ from typing import Final
 
 import polars as pl
 
-from projections.clearing.rows import booked_rows
+from projections.clearing.rows import IS_BOOKED, other_rows
 from projections.day import Day
 from projections.ledger.accounts import EXPENSES, INCOME
 from projections.ledger.journal import after_opening
@@ -47,7 +47,7 @@ REPAYMENT: Final = signed(pl.col("principal") + INTEREST)
 
 @kept
 def repo_legs(day: Day) -> pl.DataFrame:
-    rows = booked_rows(day)
+    rows = other_rows(day).filter(IS_BOOKED)
     if rows.is_empty():
         return empty(LEG)
     own = ("direction", "principal", "rate", "interest")

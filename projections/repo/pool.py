@@ -4,8 +4,9 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.movements import movement_rows
 from projections.clearing.owners import with_fund
-from projections.clearing.rows import clearing_rows, movement_rows
+from projections.clearing.rows import other_rows
 from projections.day import Day
 from projections.ledger.accounts import HELD
 from projections.ledger.balances import balances
@@ -87,7 +88,7 @@ def came(day: Day, table: Table) -> bool:
 @derived
 def pledge_rows(day: Day) -> pl.DataFrame:
     """The day's clearing rows about pledges and standard bonds."""
-    rows = clearing_rows(day)
+    rows = other_rows(day)
     if rows.is_empty():
         return rows
     wanted = (

@@ -5,7 +5,7 @@ from typing import Final
 import polars as pl
 
 from projections.clearing.owners import UNKNOWN
-from projections.clearing.rows import guaranteed_rows
+from projections.clearing.rows import IS_GUARANTEED, totals
 from projections.day import Day
 from projections.expected import usual_files
 from projections.ledger.debits import MAINLAND
@@ -55,29 +55,19 @@ def turnover(day: Day) -> pl.DataFrame:
 
 def _traded(day: Day) -> pl.DataFrame:
     """Buys are before fees. In a repo, whoever pays buys: the lender first, the borrower last."""
-    rows = guaranteed_rows(day)
+    rows = totals(day)
     if rows.is_empty():
         return empty(TURNOVER)
     business, amount, net = pl.col("business"), pl.col("amount"), pl.col("net")
     trade, bond, pays = pl.col("is_trade"), pl.col("is_bond"), pl.col("pays")
     # A code that the terms do not list is a trade if it has a side.
-    is_trade = (business == "trade") | ((business == UNKNOWN) & pl.col("side").is_not_null())
+    is_trade = (business == "trade") | ((business == UNKNOWN) & pl.col("has_side"))
     is_repo = (business == "repo_start") | (business == "repo_maturity")
     in_yuan = pl.col("currency") == YUAN
     summed = (
         rows.lazy()
-        .group_by(
-            "fund",
-            "market",
-            is_trade=is_trade & in_yuan,
-            is_repo=is_repo,
-            is_bond=bond.fill_null(False),
-            pays=amount < 0,
-        )
-        .agg(amount.sum(), net.sum())
-        .collect()
-        .lazy()
-        .filter(pl.col("market").is_in(MAINLAND), trade | pl.col("is_repo"))
+        .with_columns(is_trade=is_trade & in_yuan, is_repo=is_repo, is_bond=bond.fill_null(False))
+        .filter(IS_GUARANTEED, pl.col("market").is_in(MAINLAND), trade | pl.col("is_repo"))
         .group_by("fund", "market")
         .agg(
             bond_buys=-amount.filter(pays, bond | pl.col("is_repo")).sum(),

@@ -4,7 +4,7 @@ from typing import Final
 
 import polars as pl
 
-from projections.clearing.rows import REPO, booked_rows
+from projections.clearing.rows import IS_BOOKED, REPO, clearing_rows
 from projections.day import Day
 from projections.ledger.accounts import HELD, INCOME, INVESTMENTS
 from projections.ledger.balances import journal
@@ -82,13 +82,16 @@ def _money(day: Day, entries: pl.DataFrame) -> pl.DataFrame:
 
 def _costs_of_dealing(day: Day) -> pl.DataFrame:
     """CSDC's net holds its fees, which are an expense, and a bond's interest, which is no cost."""
-    rows = booked_rows(day)
+    figures = ["quantity", "amount", "fees", "net", "clean_price", "exchange_rate"]
+    rows = (
+        clearing_rows(day)
+        .filter(IS_BOOKED, ~pl.col("business").is_in(REPO))
+        .filter(pl.col("quantity") != 0, pl.col("net") != 0)
+        .select(*KEY, "is_bond", "currency", *figures)
+        .collect()
+    )
     if rows.is_empty():
         return empty(DEALING)
-    figures = ["quantity", "amount", "fees", "net", "clean_price", "exchange_rate"]
-    rows = rows.select(*KEY, "business", "is_bond", "currency", *figures).filter(
-        ~pl.col("business").is_in(REPO), pl.col("quantity") != 0, pl.col("net") != 0
-    )
     fees, pays = pl.col("fees"), pl.col("net") < 0
     if rows["exchange_rate"].null_count() < rows.height:
         rows = rows.with_columns(pl.coalesce(money.times(fees, pl.col("exchange_rate")), fees))

@@ -86,6 +86,10 @@ class Facts(Protocol):
         """The rows in force, in the order stored: none repeated, superseded or withdrawn."""
         ...
 
+    def scan(self, table: Table, first: date | None, last: date | None) -> pl.LazyFrame:
+        """The same, for a query that need not hold them all at once."""
+        ...
+
     def received(self, first: date | None = None, last: date | None = None) -> pl.DataFrame:
         """A `RECEIVED` row for each source and day that a delivery in force speaks for."""
         ...

@@ -9,8 +9,6 @@ import polars as pl
 
 Columns = Mapping[str, pl.DataType | type[pl.DataType]]
 
-_FEW_RUNS = 64
-
 
 def empty(columns: Columns) -> pl.DataFrame:
     return _empty(tuple(columns.items())).clone()
@@ -56,16 +54,6 @@ def beside(rows: pl.DataFrame, column: pl.Series) -> pl.DataFrame:
         whole, starts = column.rechunk(), accumulate(lengths, initial=0)
         column = pl.concat(map(whole.slice, starts, lengths), rechunk=False)
     return rows.hstack([column])
-
-
-def where(rows: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
-    """`filter`, without a copy where the rows lie in a few long runs, as a file's rows do."""
-    mask = rows.select(wanted.fill_null(False)).to_series()
-    runs = mask.rle().struct.unnest().with_columns(end=pl.col("len").cum_sum()).filter("value")
-    if not 0 < runs.height <= _FEW_RUNS:
-        return rows.filter(mask)
-    slices = [rows.slice(end - length, length) for length, _, end in runs.rows()]
-    return pl.concat(slices, rechunk=False)
 
 
 def _forbid_rounding(name: str, have: pl.DataType, want: pl.DataType | type[pl.DataType]) -> None:

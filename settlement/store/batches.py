@@ -2,17 +2,17 @@
 
 import io
 import threading
-from collections import OrderedDict
-from collections.abc import Iterator, Sequence
+from collections import Counter, OrderedDict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Final
 
 import polars as pl
 
 from settlement.domain.facts import Table
-from settlement.domain.frames import Columns, beside, stack
+from settlement.domain.frames import Columns, beside, empty, stack
 from settlement.store.catalogue import Entry
 from settlement.store.errors import Damaged
 from settlement.store.events import RowsStored, Span, delivery_stream
@@ -21,6 +21,10 @@ from settlement.store.mapper import Packed, pack
 
 BATCH_ROWS: Final = 100_000
 KEPT_BYTES: Final = 128 << 20
+
+_FEW_ROWS: Final = BATCH_ROWS // 5
+_DIGITS_IN_64_BITS: Final = 18
+_SPAN: Final = ["source", "day"]
 
 Place = tuple[int, int]
 """A batch's position, and its version in that delivery's stream."""
@@ -44,10 +48,27 @@ def batch(rows: pl.DataFrame, covers: Sequence[tuple[str, date]]) -> Batched:
             counts[source, day] = counts.get((source, day), 0) + count
             held.setdefault((source, day), []).append(number)
         parquet = io.BytesIO()
-        some.write_parquet(parquet, compression="zstd", compression_level=1, statistics=False)
+        _narrowed(some).write_parquet(
+            parquet, compression="zstd", compression_level=1, statistics=False
+        )
         batches.append(pack(RowsStored(rows=some.height, parquet=parquet.getvalue())))
     spans = (Span(*key, counts[key], tuple(held.get(key, ()))) for key in sorted(counts))
     return Batched(tuple(spans), tuple(batches))
+
+
+def _narrowed(rows: pl.DataFrame) -> pl.DataFrame:
+    """Parquet holds a decimal of few digits as an integer, which is quicker to write and read."""
+    if rows.height < _FEW_ROWS:
+        return rows
+    narrow = {
+        name: pl.Decimal(_DIGITS_IN_64_BITS, dtype.scale)
+        for name, dtype in rows.schema.items()
+        if isinstance(dtype, pl.Decimal)
+    }
+    try:
+        return rows.cast(pl.Schema(narrow))
+    except pl.exceptions.InvalidOperationError:  # some figure has more digits
+        return rows
 
 
 def _count(rows: pl.DataFrame) -> list[tuple[str, date, int]]:
@@ -70,18 +91,15 @@ class Batches:
 
     def rows(self, table: Table, entries: Sequence[Entry], names: Sequence[str]) -> pl.DataFrame:
         """These columns of exactly the rows that the entries list, in the entries' order."""
-        wanted: dict[Place, list[Entry]] = {}
-        for entry in sorted(entries, key=lambda entry: entry.origin):
-            for version in entry.versions:
-                wanted.setdefault((entry.position, version), []).append(entry)
-        places = sorted(wanted, key=lambda place: (wanted[place][0].origin, place))
+        wanted = _by_place(entries)
+        places = list(wanted)
         schema = table.stored_schema
         columns = {name: schema[name] for name in (*names, "source", "day")}
         with self._guard:
             found = {place: self._kept[place] for place in places if place in self._kept}
         # Few rows wanted: the batch is small, or holds many days that are asked for in turn.
         missing = {p: sum(e.rows for e in wanted[p]) for p in places if p not in found}
-        small = [place for place, rows in missing.items() if rows < BATCH_ROWS // 5]
+        small = [place for place, rows in missing.items() if rows < _FEW_ROWS]
         found |= {p: self._keep(p, rows) for p, rows in self._read(small, schema).items()}
         found |= self._read([place for place in missing if place not in found], columns)
         parts = [_only(found[place], wanted[place]) for place in places]
@@ -89,14 +107,38 @@ class Batches:
             return pl.concat(parts, rechunk=len(parts) > 64).select(names)
         return stack(parts, {name: schema[name] for name in names})
 
+    def scan(self, table: Table, entries: Sequence[Entry]) -> pl.LazyFrame:
+        """The same rows. Those of large files stay compressed until a query passes over them."""
+        sizes = Counter[int]()
+        for entry in entries:
+            sizes[entry.position] += entry.rows
+        in_order = sorted(entries, key=lambda entry: entry.origin)
+        parts = [
+            self.rows(table, list(some), list(table.stored_schema)).lazy()
+            if position is None
+            else self._scan_file(table, position, list(some))
+            for position, some in groupby(
+                in_order, lambda e: e.position if sizes[e.position] >= _FEW_ROWS else None
+            )
+        ]
+        return pl.concat(parts) if parts else empty(table.stored_schema).lazy()
+
+    def _scan_file(self, table: Table, position: int, entries: Sequence[Entry]) -> pl.LazyFrame:
+        events = self._events(list(_by_place(entries)))
+        rows = _scanned(events, table.schema).with_columns(position=pl.lit(position, pl.Int64))
+        if sum(entry.rows for entry in entries) == sum(event.rows for event in events):
+            return rows
+        return rows.join(_spans(entries).lazy(), _SPAN, "semi", maintain_order="left")
+
+    def _events(self, places: Sequence[Place]) -> list[RowsStored]:
+        return self._log.read(RowsStored, [(delivery_stream(at), n) for at, n in places])
+
     def _read(self, places: Sequence[Place], columns: Columns) -> dict[Place, pl.DataFrame]:
         if not places:
             return {}
-        events = self._log.read(RowsStored, [(delivery_stream(at), n) for at, n in places])
+        events = self._events(places)
         positions = [at for at, _ in places]
         try:
-            if any(event.rows == BATCH_ROWS for event in events):
-                return dict(zip(places, _one_by_one(events, positions, columns), strict=True))
             # In one scan, which for a thousand small files is five times as quick as one each.
             rows = _decoded(events, positions, columns)
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
@@ -115,36 +157,30 @@ class Batches:
         return rows
 
 
-def _decoded(events: Sequence[RowsStored], positions: list[int], columns: Columns) -> pl.DataFrame:
-    rows = pl.scan_parquet(
+def _by_place(entries: Sequence[Entry]) -> dict[Place, list[Entry]]:
+    """The batches that hold these entries' rows, in the order in which the rows came."""
+    wanted: dict[Place, list[Entry]] = {}
+    for entry in entries:
+        for version in entry.versions:
+            wanted.setdefault((entry.position, version), []).append(entry)
+    return dict(sorted(wanted.items(), key=lambda item: (item[1][0].origin, item[0])))
+
+
+def _scanned(events: Sequence[RowsStored], columns: Columns) -> pl.LazyFrame:
+    return pl.scan_parquet(
         [event.parquet for event in events],
         schema={name: dtype for name, dtype in columns.items() if name != "position"},
         missing_columns="insert",
         extra_columns="ignore",
-    ).collect()
+        cast_options=pl.ScanCastOptions(integer_cast="upcast"),
+    )
+
+
+def _decoded(events: Sequence[RowsStored], positions: list[int], columns: Columns) -> pl.DataFrame:
+    rows = _scanned(events, columns).collect()
     if "position" not in columns:
         return rows
     return beside(rows, pl.select(_positions(positions, [e.rows for e in events])).to_series())
-
-
-def _one_by_one(
-    events: Sequence[RowsStored], positions: list[int], columns: Columns
-) -> Iterator[pl.DataFrame]:
-    """Half of a clearing file's columns have one value throughout. Batches share those."""
-    shared: dict[tuple[pl.DataType, object], pl.Series] = {}
-
-    def lean(column: pl.Series) -> pl.Series:
-        first = column[0]
-        if first != column[-1] or not column.eq_missing(column.head(1)).all():
-            return column
-        if len(shared.get((column.dtype, first), ())) < len(column):
-            shared[column.dtype, first] = column
-        return shared[column.dtype, first].head(len(column)).alias(column.name)
-
-    for event, position in zip(events, positions, strict=True):
-        yield pl.DataFrame(
-            [lean(each) for each in _decoded([event], [position], columns).rechunk()]
-        )
 
 
 def _weight(rows: pl.DataFrame) -> int:
@@ -166,5 +202,8 @@ def _only(rows: pl.DataFrame, entries: Sequence[Entry]) -> pl.DataFrame:
     if len(entries) == len(sources) * len(days):
         keep = rows["day"].is_in(list(days)) & rows["source"].is_in(list(sources))
         return rows if keep.all() else rows.filter(keep)
-    spans = pl.DataFrame({"source": [e.source for e in entries], "day": [e.day for e in entries]})
-    return rows.join(spans, on=["source", "day"], how="semi", maintain_order="left")
+    return rows.join(_spans(entries), _SPAN, "semi", maintain_order="left")
+
+
+def _spans(entries: Sequence[Entry]) -> pl.DataFrame:
+    return pl.DataFrame([(entry.source, entry.day) for entry in entries], _SPAN, orient="row")

@@ -68,6 +68,12 @@ class View:
         within = pl.col("day").is_between(first or date.min, last or date.max)
         return rows.filter(within).select(names)
 
+    def scan(self, table: Table, first: date | None, last: date | None) -> pl.LazyFrame:
+        claims, contested = self._claims(table, first, last, None)
+        if contested or self._struck(claims):
+            return self.rows(table, first, last).lazy()
+        return self.shelf.batches.scan(table, claims)
+
     def in_force(
         self,
         table: Table,

@@ -80,6 +80,9 @@ class Log:
             rows = rows.filter(pl.col("day").is_between(first or date.min, last or date.max))
         return rows.select(columns) if columns else rows
 
+    def scan(self, table, first, last):
+        return self.rows(table, first, last).lazy()
+
     def received(self, first=None, last=None):
         return empty(RECEIVED)
 

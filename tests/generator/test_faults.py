@@ -10,9 +10,7 @@ from desk.generator.plan import EXCHANGE, Plan
 from tests.generator.checking import assert_books_are_true, reported, stored
 
 
-def test_every_planted_break_is_found_and_no_other(settle, seed, monkeypatch):
-    # As on a very large day, the funds are screened a part at a time.
-    monkeypatch.setattr("projections.reconciliation.trades.doubtful.ROWS_AT_ONCE", 400)
+def test_every_planted_break_is_found_and_no_other(settle, seed):
     plan = Plan(10, 3, 1_000, seed, business=EXCHANGE | {"registrar", "connect"})
     market = Market(plan, Path("files"))
     # The last day has no new fault, while the earlier ones work through to the cash.

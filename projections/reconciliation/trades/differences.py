@@ -62,7 +62,7 @@ def _of_funds_without_lists(day: Day, pairing: Pairing) -> list[Trade]:
     if not strays or not (funds := sources(day).live - sources(day).trade_lists):
         return []
     wanted = pl.col("fund").is_in(funds) & pl.col("security").is_in(strays)
-    return as_trades(day, book_trades(day, wanted))
+    return as_trades(day, book_trades(day).filter(wanted).collect())
 
 
 def _meet_earlier(day: Day, earlier: Sequence[Difference], pairing: Pairing) -> list[Difference]:

@@ -1,27 +1,37 @@
-"""The trades that need a closer look. A large day is screened some funds at a time."""
+"""The trades that need a closer look. One pass finds their groups, and a second their rows."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final
 
 import polars as pl
 
-from projections.clearing.rows import clearing_rows
 from projections.day import Day
-from projections.projection import derived
+from projections.projection import derived, kept
+from projections.reconciliation.by_hand import parted
 from projections.reconciliation.trades.comparison import take_apart
-from projections.reconciliation.trades.screen import screened
+from projections.reconciliation.trades.screen import (
+    GROUP,
+    KEY,
+    doubtful_groups,
+    marks,
+    of_groups,
+    screened,
+)
 from projections.reconciliation.trades.sides import (
-    EVERY_FUND,
-    at_the_exchange,
+    OURS,
+    THEIRS,
     book_trades,
-    comparable,
+    exchange_trades,
+    is_comparable,
+    manager_trades,
 )
 from projections.reconciliation.trades.trade import Difference
-
-ROWS_AT_ONCE: Final = 1_250_000
+from settlement.domain.frames import Columns, stack
 
 Sides = tuple[pl.DataFrame, pl.DataFrame]
+
+_DOUBTFUL: Final[Columns] = {**OURS, **THEIRS, "against": pl.String, "is_ours": pl.Boolean}
+_TRADER: Final[Columns] = dict.fromkeys(["fund", "party"], pl.String)
 
 
 @dataclass(frozen=True)
@@ -30,36 +40,75 @@ class Doubtful:
     with_exchange: Sides
     apart: list[Difference]
     """What a person has unmatched."""
-    traded: set[str]
-    """The funds that have trades in the book."""
-    at_the_exchange: set[str]
-    """Those that have trades in the exchange's file."""
 
 
 @derived
 def doubtful(day: Day) -> Doubtful:
-    count = -(-clearing_rows(day).height // ROWS_AT_ONCE)
-    if count <= 1:
-        return _of_part(day, EVERY_FUND)
-    parts = [_of_part(day, pl.col("fund").hash() % count == n) for n in range(count)]
-    return Doubtful(
-        _joined([part.with_manager for part in parts]),
-        _joined([part.with_exchange for part in parts]),
-        [each for part in parts for each in part.apart],
-        {fund for part in parts for fund in part.traded},
-        {fund for part in parts for fund in part.at_the_exchange},
+    def sides(against: str) -> Sides:
+        rows = doubtful_rows(day).filter(against=against)
+        ours, theirs = rows.filter(is_ours=True), rows.filter(is_ours=False)
+        return ours.select(*OURS, GROUP), theirs.select(*THEIRS, GROUP)
+
+    ours, theirs, apart = take_apart(day, *sides("manager"))
+    return Doubtful(screened(ours, theirs) if apart else (ours, theirs), sides("exchange"), apart)
+
+
+def funds_trading(day: Day, party: str) -> set[str]:
+    """Those that have trades in the `book`, or in the file of the `exchange`."""
+    return set(traders(day).filter(party=party)["fund"])
+
+
+@kept
+def doubtful_rows(day: Day) -> pl.DataFrame:
+    return _screening(day)[0]
+
+
+@kept
+def traders(day: Day) -> pl.DataFrame:
+    return _screening(day)[1]
+
+
+@derived
+def _screening(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
+    book, manager, exchange = book_trades(day), manager_trades(day), exchange_trades(day)
+    comparable, in_shanghai = is_comparable(day), pl.col("market") == "SH"
+    ours = marks(book, comparable=comparable, in_shanghai=in_shanghai, listed=pl.col("by_auction"))
+    with_manager = doubtful_groups(_where(ours, pl.col("comparable")), marks(manager))
+    with_manager = pl.concat([with_manager, _parted_groups(day)])
+
+    theirs = marks(exchange)
+    covered = pl.col("fund").is_in(theirs["fund"].unique().implode())
+    # Bonds trade on other platforms too, so they are held against the file only where it has them.
+    listed = pl.col("listed") | pl.col("group").is_in(theirs["group"].unique().implode())
+    with_exchange = doubtful_groups(_where(ours, pl.col("in_shanghai") & covered & listed), theirs)
+
+    own = of_groups(book, pl.concat([with_manager, with_exchange]))
+    parts = [
+        rows.with_columns(against=pl.lit(against), is_ours=pl.lit(is_ours))
+        for against, groups, wanted, other in (
+            ("manager", with_manager, comparable, manager),
+            ("exchange", with_exchange, in_shanghai, exchange),
+        )
+        if len(groups)
+        for is_ours, rows in (
+            (True, of_groups(own.lazy().filter(wanted), groups)),
+            (False, of_groups(other, groups)),
+        )
+    ]
+    funds = (
+        rows.select(pl.col("fund").unique(), party=pl.lit(party))
+        for party, rows in (("book", ours), ("exchange", theirs))
+        if rows.height
     )
+    return stack(parts, _DOUBTFUL), stack(funds, _TRADER)
 
 
-def _of_part(day: Day, part: pl.Expr) -> Doubtful:
-    book = book_trades(day, part)
-    ours, theirs, apart = take_apart(day, *comparable(day, book, part))
-    with_manager = screened(ours, theirs)
-    ours, theirs = at_the_exchange(day, book, part)
-    traded, listed = (set(rows["fund"].unique()) for rows in (book, theirs))
-    return Doubtful(with_manager, screened(ours, theirs), apart, traded, listed)
+def _parted_groups(day: Day) -> pl.Series:
+    keys = [(fund, *rows[0].key.split()) for fund, rows in parted(day, "trades")]
+    return pl.DataFrame(keys, dict.fromkeys(KEY, pl.String), orient="row").select(GROUP)["group"]
 
 
-def _joined(parts: Sequence[Sides]) -> Sides:
-    ours, theirs = map(pl.concat, zip(*parts, strict=True))
-    return ours, theirs
+def _where(rows: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
+    """`filter`, with no copy where every row is wanted."""
+    keep = rows.lazy().select(wanted.fill_null(False)).collect().to_series()
+    return rows if keep.all() else rows.filter(keep)

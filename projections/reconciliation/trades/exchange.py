@@ -7,23 +7,23 @@ from projections.day import Day
 from projections.reconciliation.slips import is_bond_code
 from projections.reconciliation.sources import sources
 from projections.reconciliation.trades.comparison import compare
-from projections.reconciliation.trades.doubtful import doubtful
+from projections.reconciliation.trades.doubtful import doubtful, funds_trading
 from projections.reconciliation.trades.trade import Difference, Trade
 
 
 def with_exchange(day: Day, differences: list[Difference]) -> list[Difference]:
     """The manager's differences with the exchange's view of each, and the exchange's own."""
-    left = doubtful(day)
-    if not left.at_the_exchange:
+    covered = funds_trading(day, "exchange")
+    if not covered:
         return differences
     disputed: dict[tuple[str, str, str], list[Difference]] = defaultdict(list)
-    for each in compare(day, *left.with_exchange).finish():
+    for each in compare(day, *doubtful(day).with_exchange).finish():
         # Bonds and block trades may match the file's rows, but it need not have them.
         if each.theirs or any(trade.by_auction for trade in each.ours):
             disputed[each.first.group].append(each)
     for each in differences:
         first = each.first
-        if first.fund not in left.at_the_exchange or not first.security.endswith(".SH"):
+        if first.fund not in covered or not first.security.endswith(".SH"):
             continue
         near = disputed.get(first.group, [])
         if same := next((other for other in near if _about_the_same(each, other)), None):

@@ -1,18 +1,21 @@
-"""The day's trades as the book, the manager and the exchange have them, in one shape."""
+"""The day's trades as the book, the manager and the exchange have them, in one shape.
+
+Each is a query, since there can be millions of them.
+"""
 
 from typing import Final
 
 import polars as pl
 
 from projections.clearing.gross import STANDING, gross_items
+from projections.clearing.movements import movement_rows
 from projections.clearing.owners import with_fund
-from projections.clearing.rows import clearing_rows, movement_rows
+from projections.clearing.rows import other_rows, totals, trade_rows
 from projections.day import Day
-from projections.projection import derived
 from projections.reconciliation.plugins import books_trades
 from projections.reconciliation.sources import sources
 from settlement.domain import money
-from settlement.domain.frames import Columns, empty, stack
+from settlement.domain.frames import Columns, conform, empty, stack
 from settlement.domain.tables.books import MANAGER_TRADES
 from settlement.domain.tables.csdc import EXCHANGE_TRADES
 
@@ -36,8 +39,6 @@ THEIRS: Final[Columns] = {
     "business": pl.String,
 }
 
-EVERY_FUND: Final = pl.col("fund").is_not_null()
-
 _BLOCK_TRADE: Final = "621"
 _NO_SECURITY: Final = r"^(?:(?:20[47]|7\d\d)\d{3}\.SH|131[89]\d\d\.SZ)$"
 """Repo, and the codes under which new issues are applied for and allotted."""
@@ -48,57 +49,45 @@ _NO_TRADE: Final = (
 _CASH_ONLY: Final = ("dividend", "coupon", "tax", "portfolio_fee", "other_cash", "notice")
 
 
-def book_trades(day: Day, part: pl.Expr = EVERY_FUND) -> pl.DataFrame:
+def book_trades(day: Day) -> pl.LazyFrame:
     """A gross trade counts on the day that it was first in a file, unless it failed."""
     parts = []
-    if not (rows := clearing_rows(day)).is_empty():
-        parts.append(_from_csdc(rows, part & (pl.col("stage") == "cleared")))
+    if not totals(day).is_empty():
         stands = (pl.col("noticed") == day.date) & pl.col("state").is_in(STANDING)
-        parts.append(_from_csdc(gross_items(day), part & stands))
+        gross = gross_items(day).filter(stands, business="trade")
+        parts += [_from_csdc(trade_rows(day)), _from_csdc(gross.lazy())]
     if not (further := books_trades.rows(day)).is_empty():
         amount = pl.when(side="buy").then(-pl.col("amount")).otherwise("amount")
         net = amount - pl.col("fees").fill_null(money.lit(0))
-        parts.append(further.filter(part).with_columns(net=net))
-    return stack(parts, OURS)
+        parts.append(conform(further.with_columns(net=net), OURS).lazy())
+    return pl.concat(parts) if parts else empty(OURS).lazy()
 
 
-def comparable(
-    day: Day, book: pl.DataFrame, part: pl.Expr = EVERY_FUND
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The book's trades and the manager's, of the funds and markets for which both have come."""
+def is_comparable(day: Day) -> pl.Expr:
+    """The trade is of a fund and market for which CSDC's file and the manager's have both come."""
     came = sources(day)
-    if not came.trade_lists:
-        return empty(OURS), empty(THEIRS)
-    given = [name for name in THEIRS if name != "reference"]
-    theirs = day.rows(MANAGER_TRADES, *given, "trade_id").rename({"trade_id": "reference"})
-    wanted = part & pl.col("fund").is_in(came.trade_lists)
+    wanted = pl.col("fund").is_in(list(came.trade_lists))
     for venue in sorted({venue for _, venue in came.no_trades}):
         waiting = [fund for fund, own in came.no_trades if own == venue]
         wanted &= ~(pl.col("fund").is_in(waiting) & pl.col("security").str.ends_with(venue))
-    return _where(book, wanted), stack([_where(theirs, wanted)], THEIRS)
+    return wanted
 
 
-def at_the_exchange(
-    day: Day, book: pl.DataFrame, part: pl.Expr
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The book's trades and the exchange's, of the funds that the exchange's file has rows for."""
-    rows = _exchange_rows(day)
-    if rows.is_empty():
-        return empty(OURS), empty(THEIRS)
+def manager_trades(day: Day) -> pl.LazyFrame:
+    """Those that are comparable."""
+    if not sources(day).trade_lists:
+        return empty(THEIRS).lazy()
+    return _as_theirs(day.scan(MANAGER_TRADES).filter(is_comparable(day)))
+
+
+def exchange_trades(day: Day) -> pl.LazyFrame:
+    """Shanghai's, of the funds whose clearing file has come."""
+    if EXCHANGE_TRADES.name not in day.received["table"]:
+        return empty(THEIRS).lazy()
     came = sources(day)
     funds = came.live - {fund for fund, venue in came.no_trades if venue == "SH"}
-    theirs = _where(rows, part & pl.col("fund").is_in(funds))
-    theirs = stack([theirs.rename({"trade_id": "reference"})], THEIRS)
-    # Bonds trade on other platforms too, so they are held against the file only where it has them.
-    listed = pl.col("security").is_in(theirs["security"].unique().implode())
-    covered = pl.col("fund").is_in(theirs["fund"].unique().implode()) & (pl.col("market") == "SH")
-    return book.filter(covered, pl.col("by_auction") | listed), theirs
-
-
-@derived
-def _exchange_rows(day: Day) -> pl.DataFrame:
-    given = ("market", "account", "trade_id", "security", "side", "quantity", "amount")
-    return with_fund(day, day.rows(EXCHANGE_TRADES, *given))
+    rows = with_fund(day, day.scan(EXCHANGE_TRADES))
+    return _as_theirs(rows.filter(pl.col("fund").is_in(list(funds))))
 
 
 def without_other_business(day: Day, theirs: pl.DataFrame) -> pl.DataFrame:
@@ -111,18 +100,17 @@ def without_other_business(day: Day, theirs: pl.DataFrame) -> pl.DataFrame:
     )
     other = _other_business(day)
     for figure in ("quantity", "amount") if other.height else ():
-        totals = other.group_by("fund", "security").agg(pl.col(figure).sum())
-        known = pl.concat([other.select(totals.columns), totals]).filter(pl.col(figure) != 0)
-        theirs = theirs.join(known, on=totals.columns, how="anti", maintain_order="left")
+        sums = other.group_by("fund", "security").agg(pl.col(figure).sum())
+        known = pl.concat([other.select(sums.columns), sums]).filter(pl.col(figure) != 0)
+        theirs = theirs.join(known, on=sums.columns, how="anti", maintain_order="left")
     return theirs
 
 
 def _other_business(day: Day) -> pl.DataFrame:
     parts = []
     is_other = ~pl.col("business").is_in(["trade", *_CASH_ONLY])
-    if not (rows := clearing_rows(day)).is_empty():
-        names = ["fund", "security", "other_security", "traded", "amount"]
-        rows = rows.lazy().filter(is_other).select(names).collect()
+    if not (rows := other_rows(day)).is_empty():
+        rows = rows.filter(is_other)
         rows = rows.with_columns(pl.col("amount").abs(), quantity="traded")
         parts += [rows, rows.with_columns(security="other_security")]
     if not (moves := movement_rows(day)).is_empty():
@@ -130,35 +118,22 @@ def _other_business(day: Day) -> pl.DataFrame:
     return stack(parts, _TRADE)
 
 
-def _from_csdc(rows: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
-    if rows.is_empty():
-        return rows
-    amount = pl.col("amount").abs()
-    trades = (
-        rows.lazy()
-        .filter(wanted, pl.col("side").is_not_null(), business="trade")
-        .select(
-            *("fund", "security", "side", "net", "market", "settle_date", "is_bond"),
-            *("clean_price", "exchange_rate"),
-            reference="trade_id",
-            quantity="traded",
-            amount=amount,
-            fees=-pl.col("fees"),
-            by_auction=(pl.col("mode") == "net")
-            & (pl.col("code") != _BLOCK_TRADE)
-            & ~pl.col("is_bond"),
-        )
-        .collect()
+def _from_csdc(rows: pl.LazyFrame) -> pl.LazyFrame:
+    amount, is_bond = pl.col("amount").abs(), pl.col("is_bond")
+    in_yuan = money.times(amount, pl.col("exchange_rate"))
+    clean = money.times(pl.col("traded"), pl.col("clean_price"))
+    shaped = rows.drop_nulls("side").with_columns(
+        reference="trade_id",
+        quantity="traded",
+        amount=amount,
+        fees=-pl.col("fees"),
+        other_amount=pl.coalesce(in_yuan, pl.when(is_bond, clean != 0).then(clean)),
+        by_auction=(pl.col("mode") == "net") & (pl.col("code") != _BLOCK_TRADE) & ~is_bond,
     )
-    # Exact products are slow, and few rows need one.
-    needs_one = trades["is_bond"].fill_null(False) | trades["exchange_rate"].is_not_null()
-    in_yuan = money.times(pl.col("amount"), pl.col("exchange_rate"))
-    clean = money.times(pl.col("quantity"), pl.col("clean_price"))
-    few = trades.filter(needs_one).select(pl.coalesce(in_yuan, pl.when(clean != 0).then(clean)))
-    place = pl.select(pl.when(needs_one).then(needs_one.cum_sum() - 1)).to_series()
-    return trades.with_columns(other_amount=few.to_series().gather(place))
+    return shaped.select(list(OURS))
 
 
-def _where(rows: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
-    keep = rows.select(wanted).to_series()
-    return rows if keep.all() else rows.filter(keep)
+def _as_theirs(rows: pl.LazyFrame) -> pl.LazyFrame:
+    rows = rows.rename({"trade_id": "reference"})
+    given = rows.collect_schema()
+    return rows.select(n if n in given else pl.lit(None, t).alias(n) for n, t in THEIRS.items())
