@@ -81,7 +81,8 @@ class Arrivals:
 
     def absent(self, fund: Fund, market: str, kind: str) -> str | None:
         """The name of the fund's file of this kind, if it has not come."""
-        came = self._files.get(kind)
+        # The terms name Shenzhen's summaries without a batch, and mean the main one.
+        came = self._files.get(kind) or self._files.get(f"{kind}1")
         if not came:
             return kind
         if kind not in _MAIN:
