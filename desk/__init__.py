@@ -3,7 +3,7 @@
 Every use case takes a `Desk`, from `desk.py`: a store, its checkpoints and a person.
 
 Storing files       ingest.py, intake/
-Asking              reporting.py, evening.py, what_if.py, as_of.py
+Asking              reporting.py, evening.py, explaining.py, what_if.py, as_of.py
 Deciding            decisions/, second_person.py
 Closing, auditing   audit/
 Ways in and out     cli/, web/, people/, parsing.py, output/

@@ -28,7 +28,7 @@ from desk.people.vault import Vault
 from projections.books import Books
 from projections.instructions.handling import handling
 from projections.instructions.status import statuses
-from projections.reconciliation.status import worst_of
+from projections.reconciliation.verdict import verdict_of
 from projections.report import report_named
 from settlement.domain.errors import Refused
 from settlement.domain.events import Actor, Decision
@@ -184,7 +184,7 @@ def _account(desk: Desk, truth: Truth) -> tuple[str, list[str]]:
     def rows(report: str) -> pl.DataFrame:
         return report_named(report).rows(day)
 
-    verdict = worst_of(rows("status")["status"])
+    verdict = verdict_of(rows("status"))
     causes = rows("breaks").filter(pl.col("caused_by").is_null(), first_seen=truth.date)
     lines = [
         f"{each['fund']} has a new break: {each['key']}, {each['diagnosis'].replace('_', ' ')}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Self
 
 from desk import second_person
@@ -9,10 +10,11 @@ from desk.checkpoints import CheckpointFolder
 from desk.engine import engine_version
 from desk.settings import Settings
 from projections.books import Books, Checkpoints, Progress
-from settlement.domain.errors import Refused
+from settlement.domain.errors import Conflict, Refused
 from settlement.domain.events import Actor, Decision
 from settlement.domain.facts import Facts
 from settlement.domain.standing import Standing
+from settlement.store.chain import Head
 from settlement.store.store import Store
 
 
@@ -61,6 +63,20 @@ class Desk:
     def check_second_person(self, facts: Facts, what: str) -> None:
         second_person.check(Standing.of(facts), self.proposer, self.actor, what)
 
+    def check_unchanged(self, day: date, seen_at: int) -> None:
+        """Nobody should seal or confirm figures that they have not seen."""
+
+        def key(books: Books) -> str | None:
+            return books.key(day) if day >= books.first_day else None
+
+        if key(self.books(seen_at)) != key(self.books()):
+            raise Conflict(f"{day} has changed since log position {seen_at}. Look at it again.")
+
+    def head_at(self, position: int) -> Head:
+        """What a person keeps elsewhere, for `verify`."""
+        [commit] = self.store.commits(position, position)
+        return Head(position, commit.digest)
+
     def decide(
         self,
         decide: Callable[[Books], Sequence[Decision]],
@@ -82,7 +98,7 @@ class Desk:
         )
 
 
-def required(reason: str | None) -> str:
+def required(reason: str | None, why: str = "the log keeps why it was done") -> str:
     if not (reason and reason.strip()):
-        raise Refused("This needs --reason: the log keeps why it was done.")
+        raise Refused(f"This needs --reason: {why}.")
     return reason

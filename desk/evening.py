@@ -9,13 +9,14 @@ from functools import cached_property
 import polars as pl
 
 from desk.engine import engine_version
-from desk.reporting import Question, answer, check_funds, days_asked, of_funds
+from desk.reporting import Question, answer, check_funds, of_funds, trading_day
 from projections.books import Books
 from projections.clearing.review import rows_for_review
 from projections.day import Day
 from projections.reconciliation.life import Case, cases
 from projections.reconciliation.reports import break_rows
-from projections.reconciliation.status import STATUSES, worst_of
+from projections.reconciliation.status import STATUSES
+from projections.reconciliation.verdict import by_fund, verdict_of
 from projections.report import report_named
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 
@@ -44,10 +45,7 @@ class Evening:
     @cached_property
     def by_fund(self) -> Mapping[str, str]:
         """Each fund's worst status."""
-        worst: dict[str, str] = {}
-        for fund, status in self.status.select("fund", "status").iter_rows():
-            worst[fund] = max(status, worst.get(fund, status), key=STATUSES.index)
-        return worst
+        return by_fund(self.status)
 
     @property
     def fund_counts(self) -> Mapping[str, int]:
@@ -56,10 +54,7 @@ class Evening:
 
     @property
     def verdict(self) -> str:
-        """The worst status. With no fund at all, nothing has been compared."""
-        if not any(self.fund_counts.values()):
-            return "incomplete"
-        return worst_of(self.by_fund.values())
+        return verdict_of(self.status)
 
     @property
     def is_finding(self) -> bool:
@@ -114,8 +109,7 @@ class Evening:
 
 
 def evening(books: Books, day: date, funds: Sequence[str] | None = None) -> Evening:
-    question = Question(day, funds=funds)
     check_funds(books, funds)
-    days_asked(books, question)
-    status = answer(books, report_named("status"), question)
-    return Evening(books.day(day), funds, status.rows, status.warnings)
+    today = trading_day(books, day)
+    status = answer(books, report_named("status"), Question(day, funds=funds))
+    return Evening(today, funds, status.rows, status.warnings)

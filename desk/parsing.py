@@ -19,6 +19,15 @@ def parse_moment(text: str, option: str = "--at") -> datetime:
     return _parse(_DATE + r"[ T](\d{1,2}):(\d\d)(?::(\d\d))?", text, advice)
 
 
+def maybe_date(text: str | None, option: str = "--date") -> date | None:
+    """An empty value is refused, as a script's unset variable must not pass for no option."""
+    return None if text is None else parse_date(text, option)
+
+
+def maybe_moment(text: str | None, option: str = "--at") -> datetime | None:
+    return None if text is None else parse_moment(text, option)
+
+
 def parse_amount(text: str, option: str = "--amount") -> Decimal:
     if not re.fullmatch(r"[+-]?([0-9]{1,15}|[0-9]{1,3}(,[0-9]{3}){1,4})(\.[0-9]{1,2})?", text):
         raise Refused(f"{option} {text!r} is not an amount. Write 1250000.00, to the fen.")

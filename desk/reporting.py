@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
+from typing import Self
 
 import polars as pl
 
@@ -37,6 +38,19 @@ class Answer:
     engine: str
     rules: str
 
+    @classmethod
+    def from_books(
+        cls,
+        books: Books,
+        day: date,
+        rows: pl.DataFrame,
+        labels: Mapping[str, str],
+        warnings: Sequence[str] = (),
+    ) -> Self:
+        """With what made it, so that it can be had again."""
+        basis = books.facts.position, engine_version(), rules_version(books, day)
+        return cls(rows, labels, warnings, *basis)
+
 
 def answer(books: Books, report: Report, question: Question) -> Answer:
     check_question(books, report, question)
@@ -47,13 +61,9 @@ def answer(books: Books, report: Report, question: Question) -> Answer:
         rows, labels = dated(of_funds(report.rows(day), question.funds), report, question, each)
         parts.append(rows)
         warnings += _warnings(report, day, question.funds)
-    return Answer(
-        pl.concat(parts, how="vertical_relaxed"),
-        labels,
-        _brief(warnings),
-        books.facts.position,
-        engine_version(),
-        rules_version(books, question.last or question.first),
+    whole = pl.concat(parts, how="vertical_relaxed")
+    return Answer.from_books(
+        books, question.last or question.first, whole, labels, _brief(warnings)
     )
 
 
@@ -93,6 +103,13 @@ def days_asked(books: Books, question: Question, *, every_day: bool = False) -> 
         what = f"{first} is not a" if first == last else f"From {first} to {last} there is no"
         raise Refused(f"{what} trading day. The one before is {trading.shift(first, -1)}.")
     return list(days(first, last)) if every_day else open_days
+
+
+def trading_day(books: Books, day: date, fund: str | None = None) -> Day:
+    """Refuses a day when the exchanges are shut, and a fund that nobody knows."""
+    check_funds(books, None if fund is None else [fund])
+    [open_day] = days_asked(books, Question(day))
+    return books.day(open_day)
 
 
 def _warnings(report: Report, day: Day, funds: Sequence[str] | None) -> Iterator[str]:

@@ -5,7 +5,7 @@
 ...     owed = desk.report("obligations", "2026-03-02", as_of="close").rows
 """
 
-from settle._session import Ingested, Result, Session, Verified, open
+from settle._session import Closed, Ingested, Result, Session, Verified, open
 from settlement.domain.errors import Refused
 
-__all__ = ["Ingested", "Refused", "Result", "Session", "Verified", "open"]
+__all__ = ["Closed", "Ingested", "Refused", "Result", "Session", "Verified", "open"]

@@ -4,23 +4,23 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import polars as pl
 import structlog
 
+from desk import explaining, logs
 from desk import ingest as ingesting
-from desk import logs
-from desk.as_of import position_of
-from desk.audit import asking, closing, differences, history, querying, replaying, tracing
+from desk.audit import asking, closing, history, querying, replaying
 from desk.audit.spreading import Workers
 from desk.audit.verifying import verify_log
 from desk.desk import Desk
-from desk.intake.files import find_files
+from desk.intake.storing import files_in, warnings_after
 from desk.parsing import parse_date
 from desk.reporting import Answer, Question
 from projections.report import report_named
 from settlement.domain.clock import in_shanghai
+from settlement.domain.errors import Refused
 
 When = date | str
 """A day; or, for a report, a `datetime` for a moment, in Shanghai time if it has no zone."""
@@ -43,6 +43,16 @@ class Ingested:
     files: pl.DataFrame
     refused: tuple[str, ...]
     """Why each bad file was not stored. The others were."""
+    warnings: tuple[str, ...]
+    """Doubts about what was stored, and the closed days that it bears on. Read them."""
+
+
+@dataclass(frozen=True)
+class Closed:
+    position: int
+    head: str
+    """Keep it somewhere else, for `verify`."""
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -76,11 +86,14 @@ class Session:
         mode: Literal["new", "replace", "add"] = "new",
         reason: str | None = None,
     ) -> Ingested:
+        if mode not in get_args(ingesting.Mode):
+            raise Refused(f'The mode is "new", "replace" or "add", and not {mode!r}.')
         request = ingesting.Request(fund, None if day is None else _date(day), mode, reason)
-        found = ingesting.terms_first(find_files([Path(path) for path in paths]))
+        found = files_in([Path(path) for path in paths])
         outcomes = list(ingesting.ingest(self._desk, found, request))
         refused = (note for each in outcomes if each.outcome == "refused" for note in each.notes)
-        return Ingested(ingesting.as_rows(outcomes), tuple(refused))
+        warnings = warnings_after(self._desk, outcomes)
+        return Ingested(ingesting.as_rows(outcomes), tuple(refused), tuple(warnings))
 
     def report(
         self,
@@ -101,9 +114,10 @@ class Session:
         last = first if until is None else _date(until)
         return _result(querying.query(self._desk, query, first, last, as_of))
 
-    def close_day(self, day: When, *, reason: str | None = None) -> int:
-        """Returns the seal's log position."""
-        return closing.close_day(self._desk, _date(day), reason).seal.position
+    def close_day(self, day: When, *, reason: str | None = None) -> Closed:
+        closed = closing.close_day(self._desk, _date(day), reason)
+        head = self._desk.head_at(closed.seal.position)
+        return Closed(head.position, str(head), tuple(closed.warnings))
 
     def replay(self, day: When, until: When | None = None) -> pl.DataFrame:
         """The rows that differ from the seals: none, if all is well."""
@@ -114,19 +128,18 @@ class Session:
         self,
         name: str,
         day: When,
+        until: When | None = None,
         *,
         fund: str | None = None,
         before: AsOf = "close",
         after: AsOf = None,
-    ) -> pl.DataFrame:
-        question = _question(day, None, fund)
-        return differences.compare(self._desk, report_named(name), question, before, after).rows
+    ) -> Result:
+        question = _question(day, until, fund)
+        _, changes = explaining.diff(self._desk, report_named(name), question, before, after)
+        return _result(changes)
 
-    def trace(
-        self, what: str, day: When, *, fund: str | None = None, as_of: AsOf = None
-    ) -> pl.DataFrame:
-        books = self._desk.books(position_of(self._desk.store, as_of, _date(day)))
-        return tracing.trace(self._desk, books, what, _date(day), fund)
+    def trace(self, what: str, day: When, *, fund: str | None = None, as_of: AsOf = None) -> Result:
+        return _result(explaining.trace(self._desk, what, _date(day), fund, None, as_of))
 
     def log(self, day: When | None = None) -> pl.DataFrame:
         """Every commit, or those that bear on one business day."""
@@ -161,6 +174,8 @@ def _moment(when: datetime) -> datetime:
 
 
 def _question(day: When, until: When | None, fund: str | None) -> Question:
+    if isinstance(day, datetime) and until is not None:
+        raise Refused("Ask for a moment or for a range, not both.")
     return Question(
         _date(day),
         None if until is None else _date(until),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
-from typer import Option
+from typer import Argument, Option
 from typer.core import TyperGroup
 
 from desk.cli.call import Call
@@ -44,6 +44,17 @@ AsOfOption = Annotated[
     str | None, Option("--as-of", metavar="X", help="A log position, a recorded time, or `close`.")
 ]
 ReasonOption = Annotated[str | None, Option("--reason", metavar="TEXT", help="Why, for the log.")]
+OneFund = Annotated[str, Option("--fund", metavar="F", help="The fund's code.")]
+HappenedAt = Annotated[
+    str | None, Option("--at", metavar='"D HH:MM"', help="When it happened, if not now.")
+]
+SeenAt = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="The log position that you saw. A change since is refused."),
+]
+Paths = Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders and zips.")]
+Port = Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any that is free.")]
+USUAL_PORT = 8000
 
 _EVERYWHERE: dict[str, tuple[Any, object]] = {
     "store": (
@@ -58,10 +69,19 @@ _EVERYWHERE: dict[str, tuple[Any, object]] = {
     ),
 }
 _WITH_ROWS: dict[str, tuple[Any, object]] = {
-    "format": (Annotated[Literal["table", "json", "csv", "xlsx"] | None, Option()], None),
+    "format": (
+        Annotated[
+            Literal["table", "json", "csv", "xlsx"] | None,
+            Option(help="By default a table, or what --out ends in."),
+        ],
+        None,
+    ),
     "out": (Annotated[Path | None, Option(metavar="FILE", help="Write to this file.")], None),
     "lang": (
-        Annotated[Literal["en", "zh"], Option(envvar="SETTLE_LANG", help="For people's eyes.")],
+        Annotated[
+            Literal["en", "zh"],
+            Option(envvar="SETTLE_LANG", help="The language of headings and verdicts."),
+        ],
         "en",
     ),
 }

@@ -1,13 +1,19 @@
 """From a command's options to a question, and from its answer to the screen."""
 
+from collections.abc import Iterable
 from datetime import date
+from typing import TYPE_CHECKING
 
 from desk.cli.call import Call
 from desk.engine import engine_version, rules_version
-from desk.parsing import parse_date, parse_moment
+from desk.output.tones import OF_A_FINDING
+from desk.parsing import maybe_date, parse_date, parse_moment
 from desk.reporting import Answer, Question
 from projections.books import Books
 from settlement.domain.errors import Refused
+
+if TYPE_CHECKING:
+    from projections.findings import Finding
 
 _BASIS = "As of log position {}, rules {}, engine {}."
 
@@ -41,8 +47,14 @@ def one_moment(date: str | None, at: str | None, fund: str | None = None) -> Que
 def show_answer(call: Call, answer: Answer, title: str) -> None:
     call.show(answer.rows, answer.labels, title)
     call.say(_BASIS.format(answer.position, answer.rules, answer.engine))
-    for warning in answer.warnings:
-        call.warn(warning)
+    call.warn(*answer.warnings)
+
+
+def say_findings(call: Call, findings: Iterable["Finding"]) -> None:
+    for finding in findings:
+        call.say(
+            finding.text_zh if call.lang == "zh" else finding.text, OF_A_FINDING[finding.level]
+        )
 
 
 def basis(books: Books, day: date) -> str:
@@ -54,10 +66,10 @@ def span_of(
     day: str | None, first: str | None, last: str | None
 ) -> tuple[date | None, date | None]:
     """For a filter, where either end may be left open."""
-    if day and (first or last):
+    if day is not None and (first, last) != (None, None):
         raise Refused("Give --date, or --from and --to, not both.")
-    start, end = day or first, day or last
-    since, until = parse_date(start) if start else None, parse_date(end) if end else None
+    one_day = maybe_date(day)
+    since, until = one_day or maybe_date(first, "--from"), one_day or maybe_date(last, "--to")
     if since and until and until < since:
         raise Refused(f"The range ends on {until}, before it starts on {since}.")
     return since, until

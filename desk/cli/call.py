@@ -1,5 +1,6 @@
 """One run of a command: the options that all share, and the ways to answer."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,19 +10,21 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 import typer
 
 from desk.output.files import written_whole
-from settlement.domain.errors import Refused
+from desk.output.tones import Tone
+from settlement.domain.errors import NotFound, Refused
 
 if TYPE_CHECKING:
     import polars as pl
 
     from desk.desk import Desk
+    from settlement.domain.standing import Standing
 
 T = TypeVar("T")
 
 FINDING = 1
 REFUSED = 2
-
-Tone = Literal["green", "yellow", "red"]
+PIPE_CLOSED = 141
+"""As a shell reports it. The library would make it 1, which is a finding."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ class Call:
         except Refused as refusal:
             self.complain(str(refusal))
             return REFUSED
+        except BrokenPipeError:
+            # Or Python would complain as it flushes on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return PIPE_CLOSED
 
     def desk(self, *, create: bool = False) -> "Desk":
         from desk.desk import Desk
@@ -53,6 +60,16 @@ class Call:
             create=create,
             progress=lambda days: self.track(days, "Working through the days"),
         )
+
+    def standing(self) -> "Standing":
+        """For a command that needs no store: where there is one, its terms help to read files."""
+        from settlement.domain.standing import Standing
+
+        try:
+            with self.desk() as desk:
+                return Standing.of(desk.store.facts())
+        except NotFound:
+            return Standing()
 
     @property
     def form(self) -> str:
@@ -68,8 +85,9 @@ class Call:
         """Words for a person. They move to standard error when a script reads the output."""
         self._echo(text, tone, to_error=self.form != "table" and self.out is None)
 
-    def warn(self, text: str) -> None:
-        self._echo(f"Warning: {text}", "yellow", to_error=True)
+    def warn(self, *texts: str) -> None:
+        for text in texts:
+            self._echo(f"Warning: {text}", "yellow", to_error=True)
 
     def complain(self, text: str) -> None:
         self._echo(f"Refused: {text}", "red", to_error=True)
@@ -91,6 +109,9 @@ class Call:
             return self.write(f"{as_json(rows)}\n".encode())
         table = "\n".join(as_table(rows, labels, self.lang)) if rows.height else "(no rows)"
         return self.write(f"{table}\n".encode()) if self.out else typer.echo(table)
+
+    def recorded(self, position: int | None) -> None:
+        self.say(f"Recorded at log position {position}.", "green")
 
     def write(self, content: bytes) -> None:
         if self.out is not None:

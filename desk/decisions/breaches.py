@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from desk.desk import Desk
-from projections.books import Books
-from projections.limits.breaches import breaches_named
-from settlement.domain.decisions.breaches import Breach, BreachDecision, check_in_order
-from settlement.domain.errors import Conflict
+from desk.now import check_has_come
+from projections.day import Day
+from projections.limits import deciding
+from settlement.domain.decisions.breaches import BreachDecision
 
 
 @dataclass(frozen=True)
@@ -25,41 +25,20 @@ class Supervision:
     command_id: str | None = None
 
     def notify(self, about: str, correct_by: date | None = None) -> int | None:
-        return self._decide(
-            about,
-            lambda each: not each.notified,
-            lambda each: each.notify(self.day, correct_by, self.reference),
-        )
+        return self._decide(lambda day: deciding.notify(day, about, correct_by, self.reference))
 
     def reply(self, about: str, text: str, promised_by: date | None = None) -> int | None:
         return self._decide(
-            about,
-            lambda each: bool(each.notified and not each.answered),
-            lambda each: each.reply(self.day, text, promised_by, self.reference),
+            lambda day: deciding.reply(day, about, text, promised_by, self.reference)
         )
 
     def escalate(self, about: str) -> int | None:
-        return self._decide(
-            about,
-            lambda each: not each.escalated and each.reportable(self.day) is not None,
-            lambda each: each.escalate(self.day, self.reference),
-            needs="is active or overdue and has yet to be reported. Name one by its id",
+        return self._decide(lambda day: deciding.escalate(day, about, self.reference))
+
+    def _decide(self, decide: Callable[[Day], Sequence[BreachDecision]]) -> int | None:
+        check_has_come(self.day)
+        return self.desk.decide(
+            lambda books: decide(books.day(self.day)),
+            reason=self.reason,
+            command_id=self.command_id,
         )
-
-    def _decide(
-        self,
-        about: str,
-        waits: Callable[[Breach], bool],
-        step: Callable[[Breach], BreachDecision],
-        needs: str = "waits for that step. See `settle report breaches`",
-    ) -> int | None:
-        def decide(books: Books) -> Sequence[BreachDecision]:
-            named = breaches_named(books.day(self.day), about)
-            chosen = [each for each in named if each.id == about or waits(each)]
-            if not chosen:
-                raise Conflict(f"No breach of {about} {needs}.")
-            decisions = [step(each) for each in chosen]
-            check_in_order(decisions, books.facts.decisions(BreachDecision, self.day))
-            return decisions
-
-        return self.desk.decide(decide, reason=self.reason, command_id=self.command_id)

@@ -7,7 +7,7 @@ from typing import Final
 
 import polars as pl
 
-from desk.decisions.breaks import Selection
+from desk.decisions.breaks import Selection, is_short_for
 from projections.books import Books
 from projections.reconciliation.evidence import unmatched
 from projections.reconciliation.life import cases
@@ -16,6 +16,7 @@ from settlement.domain.clock import MOMENT, in_shanghai
 from settlement.domain.decisions import breaks as decided
 from settlement.domain.errors import NotFound
 from settlement.domain.events import Decision, Recorded
+from settlement.domain.facts import Facts
 from settlement.domain.frames import Columns
 
 HISTORY_LABELS: Final = {
@@ -68,12 +69,17 @@ def break_file(books: Books, day: date, name: str) -> BreakFile:
     )
 
 
+def with_history(facts: Facts) -> frozenset[str]:
+    """The ids of the breaks about which anything was ever decided."""
+    own = (made.decision for made in facts.decisions(decided.BreakDecision))
+    matches = (made.decision for made in facts.decisions(decided.MatchedByHand))
+    members = (member for match in matches for member in match.members)
+    return frozenset([*(each.break_id for each in own), *(each.break_id for each in members)])
+
+
 def _closed(books: Books, start: str) -> str:
     """The id of the one break with a history that begins so, if there is one."""
-    names = {made.decision.break_id for made in books.facts.decisions(decided.BreakDecision)}
-    for made in books.facts.decisions(decided.MatchedByHand):
-        names |= {member.break_id for member in made.decision.members}
-    near = [name for name in names if len(start) >= 4 and name.startswith(start.lower())]
+    near = [name for name in with_history(books.facts) if is_short_for(start, name)]
     return near[0] if len(near) == 1 else ""
 
 

@@ -6,37 +6,27 @@ Each takes a `Selection`, and acts on all that it selects or on none. It returns
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Final
 
 from desk.desk import Desk, required
+from desk.now import check_has_come
 from desk.parsing import parse_amount
 from desk.reporting import check_funds
 from projections.books import Books
 from projections.day import Day
-from projections.ledger.balances import balances
-from projections.reconciliation.life import Case, cases, handling, histories
-from projections.reconciliation.matches import matches
+from projections.reconciliation import deciding
+from projections.reconciliation.life import Case, cases
 from projections.reconciliation.proposals import (
-    account_of,
-    check_legs,
-    check_match,
-    kind_of,
-    legs_against,
     place_of,
 )
-from settlement.domain.clock import ONE_DAY, in_shanghai
 from settlement.domain.decisions.break_handling import Handling
 from settlement.domain.decisions.breaks import (
     BreakDecision,
     EvidenceKept,
     Leg,
-    MatchedByHand,
-    MatchedRow,
-    Member,
-    UnmatchedByHand,
 )
-from settlement.domain.errors import Conflict, NotFound, Refused
+from settlement.domain.errors import NotFound, Refused
 from settlement.domain.events import Decision
 
 LARGEST_EVIDENCE: Final = 10 * 2**20
@@ -78,15 +68,17 @@ class Selection:
         return all(wanted in (None, value) for wanted, value in zip(given, own, strict=True))
 
     def _one(self, name: str, listed: Sequence[Case]) -> Case:
-        near = [
-            case for case in listed if len(name) >= 4 and case.found.id.startswith(name.lower())
-        ]
+        near = [case for case in listed if is_short_for(name, case.found.id)]
         if len(near) > 1:
             raise Refused(f"{len(near)} breaks begin with {name!r}. Give more of the id.")
         if not near:
             advice = f"`settle report breaks --date {self.day}` lists them."
             raise NotFound(f"No break {name!r} is open on {self.day}. {advice}")
         return near[0]
+
+
+def is_short_for(start: str, break_id: str) -> bool:
+    return len(start) >= 4 and break_id.startswith(start.lower())
 
 
 @dataclass(frozen=True)
@@ -141,22 +133,7 @@ def resolve(
         raise Refused("Give either --against ACCOUNT, or each --leg of the adjustment.")
 
     def decide(day: Day, listed: Sequence[Case], seen_at: int) -> list[Decision]:
-        if legs and len(listed) > 1:
-            raise Refused("Legs are for one break. For several at once, use --against.")
-        in_use = {name.partition(":")[0] for name in balances(day)["account"].unique()}
-        decided: list[Decision] = []
-        for found in (case.found for case in listed):
-            if found.causes:
-                raise Refused(f"Break {found.id} follows from {found.causes[0]}. Resolve that one.")
-            account = account_of(day, found)
-            own = legs or legs_against(found, account, against or "")
-            decided.append(
-                handling(day, found, histories(day).get(found.id, [])).resolve(
-                    own, kind_of(found), seen_at
-                )
-            )
-            check_legs(found, account, own, in_use)
-        return decided
+        return [*deciding.adjustments(day, listed, legs, against, seen_at)]
 
     return _send(desk, chosen, decide, required(reason), command_id)
 
@@ -177,20 +154,7 @@ def match(
     desk: Desk, chosen: Selection, *, reason: str | None = None, command_id: str | None = None
 ) -> Done:
     """Says that the rows of these breaks are the same business."""
-
-    def decide(day: Day, listed: Sequence[Case], seen_at: int) -> list[Decision]:
-        found = sorted((case.found for case in listed), key=lambda each: each.id)
-        check_match(day, found)
-        digest = hashlib.sha256(" ".join(each.id for each in found).encode()).hexdigest()
-        members = tuple(Member(break_id=each.id, figures=each.figures) for each in found)
-        about = {"day": day.date, "fund": found[0].fund, "seen_at": seen_at}
-        return [
-            MatchedByHand.model_validate(
-                {**about, "match_id": f"h{digest[:11]}", "members": members}
-            )
-        ]
-
-    return _send(desk, chosen, decide, reason, command_id)
+    return _send(desk, chosen, lambda *seen: [deciding.match(*seen)], reason, command_id)
 
 
 def unmatch(
@@ -200,22 +164,7 @@ def unmatch(
     decided: list[Decision] = []
 
     def decide(books: Books) -> list[Decision]:
-        rows = matches(books.day(day)).filter(match=match_id).rename({"date": "dated"}).to_dicts()
-        if not rows or rows[0]["rule"] == "adjustment":
-            advice = f"`settle report matches --date {day}` lists them."
-            raise NotFound(f"No match {match_id!r} was made on {day}. {advice}")
-        by_rule = rows if rows[0]["rule"] != "by_hand" else []
-        decided[:] = [
-            UnmatchedByHand(
-                day=day,
-                match_id=match_id,
-                fund=rows[0]["fund"],
-                seen_at=books.facts.position,
-                rows=tuple(
-                    MatchedRow(**{n: row[n] for n in MatchedRow.model_fields}) for row in by_rule
-                ),
-            )
-        ]
+        decided[:] = [deciding.unmatch(books.day(day), match_id, books.facts.position)]
         return decided
 
     return Done(desk.decide(decide, reason=required(reason), command_id=command_id), decided)
@@ -231,14 +180,14 @@ def parse_leg(text: str) -> Leg:
 
 def _each(decide: Callable[[Handling, int], BreakDecision]) -> Decide:
     return lambda day, listed, seen_at: [
-        decide(handling(day, case.found, histories(day).get(case.found.id, [])), seen_at)
-        for case in listed
+        decide(deciding.handling_of(day, case), seen_at) for case in listed
     ]
 
 
 def _send(
     desk: Desk, chosen: Selection, decide: Decide, reason: str | None, command_id: str | None
 ) -> Done:
+    check_has_come(chosen.day)
     decided: list[Decision] = []
     # Without a position, the person is taken to have looked as the command began.
     seen_at = desk.store.head() if chosen.seen_at is None else chosen.seen_at
@@ -246,33 +195,11 @@ def _send(
     def at_the_head(books: Books) -> list[Decision]:
         if not 0 < seen_at <= books.facts.position:
             raise Refused(f"The log has no position {seen_at}.")
-        listed = chosen.among(books)
-        _check_day(books, chosen.day, listed)
+        day, listed = books.day(chosen.day), chosen.among(books)
+        deciding.check_in_order(day, listed)
         if seen_at < books.facts.position:
-            _check_unchanged(listed, cases(desk.books(seen_at).day(chosen.day)), seen_at)
-        decided[:] = decide(books.day(chosen.day), listed, seen_at)
+            deciding.check_as_seen(desk.books(seen_at).day(chosen.day), listed)
+        decided[:] = decide(day, listed, seen_at)
         return decided
 
     return Done(desk.decide(at_the_head, reason=reason, command_id=command_id), decided)
-
-
-def _check_day(books: Books, day: date, listed: Sequence[Case]) -> None:
-    """A break's history runs forwards, or one proposal could be approved on two days."""
-    if day > in_shanghai(datetime.now(UTC)).date():
-        raise Refused(f"{day} has not come yet in Shanghai.")
-    names = {case.found.id for case in listed}
-    for made in books.facts.decisions(BreakDecision, day + ONE_DAY):
-        if (later := made.decision).break_id in names:
-            raise Conflict(
-                f"Break {later.break_id} has been worked on {later.day}. Give that --date."
-            )
-
-
-def _check_unchanged(listed: Sequence[Case], seen: Sequence[Case], seen_at: int) -> None:
-    then = {case.found.id: case.found for case in seen}
-    for now in (case.found for case in listed):
-        if now.id not in then or not then[now.id].figures.hold(now.figures):
-            raise Conflict(
-                f"Break {now.id} has changed since you looked, at log position {seen_at}. "
-                "Look at it again. Nothing was recorded."
-            )

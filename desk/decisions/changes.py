@@ -59,8 +59,14 @@ def propose(desk: Desk, kind: Kind, reason: str | None, **about: Any) -> Change:
             if not each.answers and _substance(each.proposed.decision) == _substance(new)
         ]
 
-    desk.decide(lambda books: [] if waiting(books.facts) else [new], reason=reason)
-    return waiting(desk.store.facts())[0]
+    already: list[Change] = []
+
+    def decide(books: Books) -> list[ChangeProposed]:
+        already[:] = waiting(books.facts)
+        return [] if already else [new]
+
+    desk.decide(decide, reason=reason)
+    return already[0] if already else named(desk.store.facts(), new.change_id)
 
 
 def propose_file(desk: Desk, vault: Vault, file: Found, request: Request) -> Change:
@@ -107,7 +113,7 @@ def approve(desk: Desk, vault: Vault, change_id: str, command_id: str | None = N
 
     def decide(books: Books) -> list[ChangeDecision]:
         if proposed.kind == "close" and proposed.for_day:
-            check_unchanged(desk, proposed.for_day, proposed.seen_at)
+            desk.check_unchanged(proposed.for_day, proposed.seen_at)
         return [named(books.facts, change_id).approve(desk.actor, today())]
 
     desk.decide(decide, command_id=command_id)
@@ -124,16 +130,6 @@ def reject(desk: Desk, vault: Vault, change_id: str, reason: str) -> int | None:
     position = desk.decide(lambda b: [named(b.facts, change_id).reject(today())], reason=reason)
     vault.run("DELETE FROM held_files WHERE change_id = ?", change_id)
     return position
-
-
-def check_unchanged(desk: Desk, day: date, seen_at: int) -> None:
-    """Nobody should seal figures that they have not seen."""
-
-    def key(books: Books) -> str | None:
-        return books.key(day) if day >= books.first_day else None
-
-    if key(desk.books(seen_at)) != key(desk.books()):
-        raise Conflict(f"{day} has changed since log position {seen_at}. Look at it again.")
 
 
 def _carry_out(desk: Desk, change: ChangeProposed, content: bytes, reason: str) -> int | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from desk.desk import Desk
+from desk.desk import Desk, required
 from desk.now import past_or_now
 from projections.day import Day
 from projections.defaults import cases, claims
@@ -18,10 +18,11 @@ from settlement.domain.decisions.defaults import (
     TopUpRepaid,
 )
 from settlement.domain.default import Fault
-from settlement.domain.errors import Refused
 from settlement.domain.events import Decision, Timed
 from settlement.domain.money import ZERO
 from settlement.domain.securities import Quantities, plain
+
+_EVIDENCE = "say what you saw, or whom you asked"
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,11 @@ class Handling:
     command_id: str | None = None
 
     def confirm(self, default: str) -> int:
-        self._needs_reason("Confirming a default")
+        required(self.reason, _EVIDENCE)
         return self._on(default, DefaultCase.confirm)
 
     def assign_fault(self, default: str, fault: Fault) -> int:
-        self._needs_reason("Assigning the fault")
+        required(self.reason, _EVIDENCE)
         return self._on(default, lambda case: case.assign_fault(fault))
 
     def enter_on_record(self, default: str) -> int:
@@ -100,10 +101,6 @@ class Handling:
         )
         assert position is not None
         return position
-
-    def _needs_reason(self, what: str) -> None:
-        if not (self.reason or "").strip():
-            raise Refused(f"{what} needs a --reason: say what you saw, or whom you asked.")
 
 
 def outcome(desk: Desk, position: int) -> Iterator[str]:

@@ -1,16 +1,16 @@
 """Cancelling a gross settlement, and Stock Connect's decisions. Each returns the log position."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime
 
-from desk.desk import Desk
-from desk.now import past_or_now
+from desk.desk import Desk, required
+from desk.now import check_has_come, past_or_now
 from projections.books import Books
 from projections.clearing.gross import gross_items
 from projections.connect.dues import receivables
 from projections.connect.elections import election_named
 from projections.day import Day
 from settlement.domain.decisions import connect, gross
-from settlement.domain.errors import NotFound, Refused
+from settlement.domain.errors import NotFound
 from settlement.domain.events import Decision
 
 
@@ -21,8 +21,8 @@ def cancel_settlement(
         items = gross_items(_day_of(books, fund, on)).filter(fund=fund)
         return [gross.cancel(fund, item, on, dict(items["item", "state"].rows()))]
 
-    past_or_now(datetime.combine(on, time.min))
-    why = _needed(reason, "the manager's written instruction")
+    check_has_come(on)
+    why = required(reason, "name the manager's written instruction")
     return desk.decide(decide, reason=why, command_id=command_id)
 
 
@@ -32,7 +32,7 @@ def delay_receivables(
     def decide(books: Books) -> list[Decision]:
         return [connect.delay_receivables(on, until, receivables(books.day(on)))]
 
-    return desk.decide(decide, reason=_needed(reason, "CSDC's notice"), command_id=command_id)
+    return desk.decide(decide, reason=required(reason, "name CSDC's notice"), command_id=command_id)
 
 
 def declare_election(
@@ -58,9 +58,3 @@ def _day_of(books: Books, fund: str, on: date) -> Day:
     if fund not in books.day(on).funds:
         raise NotFound(f"There is no fund {fund!r} on {on}.")
     return books.day(on)
-
-
-def _needed(reason: str | None, evidence: str) -> str:
-    if not (reason and reason.strip()):
-        raise Refused(f"Give a --reason that names {evidence}.")
-    return reason

@@ -58,11 +58,6 @@ def find_files(paths: Sequence[Path]) -> Iterator[Found | BadFile]:
                 yield from contents(file, named=file.location == path)
 
 
-def unpack(path: str, content: bytes) -> Iterator[Found | BadFile]:
-    """An upload: itself or, if it is a zip, the files in it."""
-    return zips.opened(Found(path, True, len(content), lambda: content), zips.slicer(content))
-
-
 def contents(file: OnDisk, named: bool = False) -> Iterator[Found | BadFile]:
     """A file on disk: itself or, if it is a zip, the files in it."""
     found = Found(file.path, named, file.size, partial(file.fetch, 0, file.size))

@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Final, Literal
+from itertools import islice
+from typing import Final
 
 import polars as pl
-from rich.cells import cell_len
 
 from desk.evening import Evening
 from desk.output.cells import Language, in_language
-from desk.output.text import as_table
+from desk.output.text import aligned, as_table
+from desk.output.tones import OF_A_FINDING, Tone
 from desk.output.words import LABELS, either, word, worded
 from projections.expected import AREAS
 from projections.funding import verdict
@@ -20,14 +21,12 @@ from projections.reconciliation.status import STATUSES
 from projections.report import report_named
 from settlement.domain.money import ZERO
 
-Tone = Literal["green", "yellow", "red"]
 Line = tuple[str, Tone | None]
 
 MOST_LISTED: Final = 20
 """Funds, files or causes. The workbook and the reports have them all."""
 
 _TONES: Final[dict[str, Tone]] = {"agreed": "green", "timing": "yellow"}
-_FUNDING_TONES: Final[dict[str, Tone]] = {"fine": "green", "unknown": "yellow", "short": "red"}
 
 
 def evening_lines(evening: Evening, language: Language) -> Iterator[Line]:
@@ -133,21 +132,17 @@ def _cases(
     labels = report_named("breaks").columns
     heading = [labels[name] if language == "zh" else name for name in names]
     rows = [
-        [_cells(evening, cause, "", language), *(_cells(evening, c, "└ ", language) for c in under)]
+        _cells(evening, case, "" if case is cause else "└ ", language)
         for cause, under in groups
+        for case in (cause, *under)
     ]
-    every = [heading, *(row for group in rows for row in group)]
-    widths = [max(map(cell_len, column)) for column in zip(*every, strict=True)]
-
-    def line(cells: Sequence[str]) -> Line:
-        gaps = [" " * (width - cell_len(text)) for text, width in zip(cells, widths, strict=True)]
-        padded = [gaps[n] + text if 4 <= n <= 7 else text + gaps[n] for n, text in enumerate(cells)]
-        return "  ".join(padded).rstrip(), None
-
-    yield from map(line, (heading, ["─" * width for width in widths]))
-    for (cause, _), group in zip(groups, rows, strict=True):
-        yield from map(line, group)
-        yield f"{' ' * widths[0]}  → {either(language, *advice(cause))}", None
+    to_right = [name in ("book", "manager", "external", "age") for name in names]
+    title, rule, *body = aligned(heading, rows, to_right)
+    yield from ((title, None), (rule, None))
+    lines, indent = iter(body), " " * rule.index(" ")
+    for cause, under in groups:
+        yield from ((text, None) for text in islice(lines, 1 + len(under)))
+        yield f"{indent}  → {either(language, *advice(cause))}", None
 
 
 def _cells(evening: Evening, case: Case, mark: str, language: Language) -> list[str]:
@@ -179,7 +174,7 @@ def funding_lines(evening: Evening, language: Language) -> Iterator[Line]:
     if any(evening.fund_counts.values()):
         for finding in verdict.of_funds(evening.rows("funding")):
             text = either(language, f"Funding: {finding.text}", f"头寸：{finding.text_zh}")
-            yield text, _FUNDING_TONES[finding.level]
+            yield text, OF_A_FINDING[finding.level]
 
 
 def _shortfalls(evening: Evening, language: Language) -> Iterator[Line]:

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from typing import Final, Literal
+from typing import Final
 
 import polars as pl
 
 from desk.output.cells import Language
+from desk.output.tones import Tone
 from projections.nav.review import VERDICTS
 
 _WORDS: Final = {
@@ -20,9 +21,7 @@ _WORDS: Final = {
 _MOST_NOTES: Final = 20
 
 
-def verdict_line(
-    rows: pl.DataFrame, day: date, language: Language
-) -> tuple[str, Literal["green", "yellow", "red"]]:
+def verdict_line(rows: pl.DataFrame, day: date, language: Language) -> tuple[str, Tone]:
     counts, in_chinese = Counter(rows["verdict"]), language == "zh"
     said = [f"{counts[it]:,} {_WORDS[it][in_chinese]}" for it in VERDICTS if counts[it]]
     early = rows.filter(~pl.col("trades").is_in(["agreed", "timing"]))["fund"].n_unique()

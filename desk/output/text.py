@@ -1,6 +1,6 @@
 """Rows as an aligned table, as JSON, and as CSV."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 from rich.cells import cell_len
@@ -11,12 +11,17 @@ from desk.output.cells import Language, for_people, headings, in_language, plain
 def as_table(
     rows: pl.DataFrame, labels: Mapping[str, str] | None = None, language: Language = "en"
 ) -> list[str]:
-    """Lines that are never wrapped or cut, since half an amount is a wrong amount."""
     rows = in_language(rows, language)
-    lines = [headings(rows, labels or {}, language), *for_people(rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["─" * width for width in widths])
     to_right = [dtype.is_numeric() for dtype in rows.dtypes]
+    return aligned(headings(rows, labels or {}, language), for_people(rows), to_right)
+
+
+def aligned(
+    heading: Sequence[str], rows: Sequence[Sequence[str]], to_right: Sequence[bool]
+) -> list[str]:
+    """Lines that are never wrapped or cut, since half an amount is a wrong amount."""
+    widths = [max(map(cell_len, column)) for column in zip(heading, *rows, strict=True)]
+    lines = [heading, ["─" * width for width in widths], *rows]
     return ["  ".join(map(_padded, line, widths, to_right)).rstrip() for line in lines]
 
 

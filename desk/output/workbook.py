@@ -12,7 +12,7 @@ import polars as pl
 from desk.evening import Evening
 from desk.output.cells import Language
 from desk.output.evening_text import MOST_LISTED, fund_table, funding_lines, verdict_line
-from desk.output.page import TONES, Page, Style
+from desk.output.printout import TONES, Printout, Style
 from desk.output.sheets import workbook
 from desk.output.words import LABELS, either, word
 from projections.expected import AREAS
@@ -21,7 +21,13 @@ from projections.report import reports
 from settlement.domain.errors import Refused
 
 FURTHER: Final = (
-    *("unmatched", "missing-files", "not-verified", "funding", "deadlines", "nav", "limits"),
+    "unmatched",
+    "missing-files",
+    "not-verified",
+    "funding",
+    "deadlines",
+    "nav",
+    "limits",
 )
 """Reports that get a sheet when they have rows."""
 
@@ -38,16 +44,16 @@ def evening_workbook(
     """`title` says whose funds these are."""
     buffer, known = io.BytesIO(), reports()
     further, left_out = {}, []
-    for name in (name for name in (*FURTHER, *["matches"] * matched) if name in known):
+    for name in (*FURTHER, *["matches"] * matched):
         try:
             further[name] = evening.rows(name)
         except Refused as refusal:  # a NAV that lacks a rule must not hold up the reconciliation
             left_out.append(f"{either(language, name, known[name].label)}: {refusal}")
     with workbook(buffer) as book:
 
-        def page(english: str, chinese: str) -> Page:
+        def page(english: str, chinese: str) -> Printout:
             name = either(language, english.replace("-", " ").capitalize(), chinese)
-            return Page(
+            return Printout(
                 book, name.replace("Nav", "NAV"), language, f"{evening.date}  {title or ''}"
             )
 
@@ -91,7 +97,7 @@ def _for_reading(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.drop(unused).rename({"amount": "cash_effect"}, strict=False)
 
 
-def _bridges(page: Page, evening: Evening, language: Language) -> None:
+def _bridges(page: Printout, evening: Evening, language: Language) -> None:
     """Each reads like a sum: the book's balance, the items, and the other's balance ruled off."""
     rows = evening.rows("bridges")
     ends = {"book": _BOLD, "manager": _TOTAL, "external": _TOTAL}
@@ -105,7 +111,7 @@ def _bridges(page: Page, evening: Evening, language: Language) -> None:
 
 
 def _summary(
-    page: Page, evening: Evening, language: Language, title: str | None, left_out: Sequence[str]
+    page: Printout, evening: Evening, language: Language, title: str | None, left_out: Sequence[str]
 ) -> None:
     say = partial(either, language)
     heading = partial(page.line, bold=True, font_size=12)
@@ -150,7 +156,7 @@ def _summary(
         page.table(funds.head(MOST_LISTED).select("fund", *AREAS, "name"), LABELS)
 
 
-def _sign_off(page: Page, say: Callable[[str, str], str]) -> None:
+def _sign_off(page: Printout, say: Callable[[str, str], str]) -> None:
     for role in (
         say("Prepared by", "经办"),
         say("Reviewed by", "复核"),

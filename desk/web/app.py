@@ -16,7 +16,8 @@ from desk.people.door import WINDOW_SECONDS, NotSignedIn
 from desk.people.roles import Forbidden, May
 from desk.web.api import reading, writing
 from desk.web.api.caller import Caller, Refusal, caller
-from desk.web.guard import Guard, Metrics
+from desk.web.guard import Guard
+from desk.web.metrics import Metrics
 from desk.web.pages.page import Page, draw, pages
 from desk.web.refusals import Problem, malformed, problem_of
 from desk.web.site import Site

@@ -10,11 +10,11 @@ from urllib.parse import quote
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse, Response
 
+from desk.decisions import changes
 from desk.output.cells import Language
 from desk.output.sheets import as_xlsx
 from desk.output.text import as_csv, as_json
 from desk.web import work
-from desk.web.lanes import result
 from desk.web.view import LONGEST_RANGE, Rows, View
 from settlement.domain.errors import Refused
 
@@ -42,10 +42,17 @@ def original(view: View, position: int) -> Response:
     return download(store.original(position), store.delivery(position).path)
 
 
+def attachment(view: View, break_id: str, name: str) -> Response:
+    return download(view.afresh(work.attachment, view.position, break_id, name), name)
+
+
+def held_file(view: View, change_id: str) -> Response:
+    change = changes.named(view.site.desk.store.facts(), change_id)
+    return download(changes.held_file(view.site.vault, change), change.proposed.decision.file or "")
+
+
 def workbook(view: View, language: Language) -> Response:
-    content = result(
-        view.site.answers.occasional.submit(work.workbook, view.position, view.day, language)
-    )
+    content = view.afresh(work.workbook, view.position, view.day, language)
     return download(content, f"evening-{view.day}.xlsx", XLSX)
 
 
@@ -55,9 +62,7 @@ def evidence(view: View, first: date, last: date) -> Response:
     folder = tempfile.TemporaryDirectory(prefix="settle-evidence-")
     pack = Path(folder.name) / "pack.zip"
     try:
-        result(
-            view.site.answers.occasional.submit(work.evidence, first, view.within_reach(last), pack)
-        )
+        view.afresh(work.evidence, first, view.within_reach(last), pack)
     except BaseException:
         folder.cleanup()
         raise

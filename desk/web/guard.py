@@ -6,13 +6,13 @@ from typing import Final
 from urllib.parse import urlsplit
 
 import structlog
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from desk.decisions.breaks import LARGEST_EVIDENCE
+from desk.web.metrics import Metrics
 from desk.web.site import Site
 
 LARGEST_FORM: Final = 2**20
@@ -29,30 +29,6 @@ _HEADERS: Final = {
 }
 
 log = structlog.get_logger()
-
-
-class Metrics:
-    """No label names a fund, a person or a file."""
-
-    def __init__(self, site: Site) -> None:
-        self.registry = registry = CollectorRegistry()
-        ProcessCollector(registry=registry)
-        self.requests = Counter(
-            "settle_requests", "Requests", ["route", "status"], registry=registry
-        )
-        self.seconds = Histogram(
-            "settle_request_seconds", "Time to reply", ["route"], registry=registry
-        )
-        for name, meaning, read in (
-            ("settle_log_position", "The head of the log", lambda: site.answers.head),
-            ("settle_shown_position", "The position that pages show", lambda: site.answers.shown),
-            (
-                "settle_uploads_in_progress",
-                "Uploads not yet stored",
-                lambda: site.uploads.in_progress,
-            ),
-        ):
-            Gauge(name, meaning, registry=registry).set_function(read)
 
 
 class Guard:

@@ -14,7 +14,6 @@ from desk.parsing import parse_date, parse_moment
 from desk.people.roles import May
 from desk.reporting import Question
 from desk.web import work
-from desk.web.timeline import timeline
 from desk.web.view import Rows, View
 from projections.report import report_named
 from settlement.domain.clock import MOMENT, in_shanghai
@@ -96,7 +95,7 @@ def default_sheet(view: View, default_id: str) -> DefaultSheet:
     found = view.frame("defaults").filter(id=default_id)
     if found.is_empty():
         raise NotFound(f"There is no such default on {view.day}.")
-    steps = view.get(timeline, default_id, view.day)
+    steps = view.get(work.default_timeline, default_id, view.day)
     deadlines = view.frame("deadlines", found["fund"][0])
     return DefaultSheet(
         found,

@@ -12,8 +12,9 @@ from desk.desk import Desk
 from desk.ingest import Mode, Request
 from desk.people.roles import Person
 from desk.web.actions import breaks
-from desk.web.actions.action import Given, Reply, Text, once
+from desk.web.actions.action import Given, Reply, Text
 from desk.web.lanes import result
+from desk.web.once import once
 from desk.web.site import Site
 from desk.web.uploads import Spool, plain_path, spool
 from settlement.domain.errors import Refused

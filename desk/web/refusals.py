@@ -18,7 +18,7 @@ _KINDS: Final = (
     (Unavailable, 503, "unavailable"),
     (Refused, 422, "refused"),
 )
-_OPTIONS: Final = "reason|replace|add|fund|date|as-of|against|leg|manager|before|after|area|state"
+_OPTION: Final = r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)\b"
 
 
 class Problem(NamedTuple):
@@ -33,8 +33,18 @@ def problem_of(refusal: Refused) -> Problem:
 
 
 def without_flags(sentence: str) -> str:
-    """The use cases name the command line's options. Here those are fields."""
-    return re.sub(rf"(?<![\w-])--({_OPTIONS})\b", r"“\1”", sentence)
+    """The use cases name the command line's options. Here those are fields.
+
+    A whole command, in backticks, is left as it must be typed.
+    """
+    return "`".join(
+        part if number % 2 else re.sub(_OPTION, _field, part)
+        for number, part in enumerate(sentence.split("`"))
+    )
+
+
+def _field(option: re.Match[str]) -> str:
+    return f"“{option[1].replace('-', '_')}”"
 
 
 def malformed(errors: Iterable[Mapping[str, Any]]) -> Refused:

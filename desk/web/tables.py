@@ -27,7 +27,7 @@ _DIGESTS: Final = ("sha256", "digest")
 
 
 @dataclass(frozen=True)
-class Page:
+class Paged:
     rows: pl.DataFrame
     total: int
     number: int
@@ -51,11 +51,11 @@ def arranged(rows: pl.DataFrame, search: str | None, sort: str | None) -> pl.Dat
     return rows
 
 
-def page_of(visit: Visit, rows: pl.DataFrame) -> Page:
+def page_of(visit: Visit, rows: pl.DataFrame) -> Paged:
     rows = arranged(rows, visit.asked("q"), visit.asked("sort"))
     last = max(1, -(-rows.height // ROWS_A_PAGE))
     number = min(whole_number(visit.asked("page") or "1", "The page"), last)
-    return Page(rows.slice((number - 1) * ROWS_A_PAGE, ROWS_A_PAGE), rows.height, number, last)
+    return Paged(rows.slice((number - 1) * ROWS_A_PAGE, ROWS_A_PAGE), rows.height, number, last)
 
 
 def table(

@@ -12,12 +12,12 @@ from typing import IO, Final
 
 import polars as pl
 
-from desk.audit.corrections import closed_day_warnings, gap_warnings
 from desk.decisions import changes
 from desk.desk import Desk
 from desk.ingest import Request, as_rows, ingest, terms_first
 from desk.intake import zips
 from desk.intake.files import Found, OnDisk
+from desk.intake.storing import warnings_after
 from desk.output.cells import printable
 from desk.people.roles import Person
 from desk.people.vault import Vault
@@ -50,7 +50,6 @@ class Stored:
 @dataclass(frozen=True)
 class Upload:
     id: str
-    by: str
     names: Sequence[str]
     stored: Future[Stored]
 
@@ -88,7 +87,7 @@ class Uploads:
     def start(self, person: Person, files: Spool, request: Request) -> Upload:
         stored = self._one_by_one.submit(self._store, person.actor, files, request)
         stored.add_done_callback(lambda _: files.discard())
-        upload = Upload(secrets.token_hex(8), person.name, files.names, stored)
+        upload = Upload(secrets.token_hex(8), files.names, stored)
         self._recent = dict([*self._recent.items(), (upload.id, upload)][-MOST_REMEMBERED:])
         return upload
 
@@ -123,16 +122,8 @@ def _ingest(desk: Desk, actor: Actor, files: Spool, request: Request) -> Stored:
             with Vault(desk) as vault:
                 change = changes.propose_file(desk, vault, file, request)
             outcomes[number] = replace(outcome, notes=[f"waits for a checker as {change.id}"])
-    changed = [each for each in outcomes if each.outcome in ("stored", "replaced", "added")]
-    days = [day for each in changed for day in each.days]
-    return Stored(
-        as_rows(outcomes).with_columns(outcome=pl.Series(words)),
-        [
-            *(f"{each.file}: {warning}" for each in outcomes for warning in each.warnings),
-            *closed_day_warnings(desk, days),
-            *gap_warnings(desk, days),
-        ],
-    )
+    rows = as_rows(outcomes).with_columns(outcome=pl.Series(words))
+    return Stored(rows, warnings_after(desk, outcomes))
 
 
 def _opened(files: Spool) -> Iterator[Found | BadFile]:

@@ -13,6 +13,7 @@ from desk.now import today
 from desk.people.roles import Person
 from desk.reporting import Answer, Question
 from desk.web import work
+from desk.web.lanes import result
 from desk.web.scope import Scope
 from desk.web.site import Site
 from projections.report import report_named
@@ -91,6 +92,10 @@ class View:
             return answers.get(position, compute, *given, everyday=everyday and not self.as_of)
         except Refused as refusal:
             raise type(refusal)(self.scope.sentence(str(refusal))) from None
+
+    def afresh(self, compute: Callable[..., T], *given: object) -> T:
+        """Neither kept nor filtered: for a file, or a check of the stored bytes."""
+        return result(self.site.answers.occasional.submit(compute, *given))
 
     def tonight(self) -> work.Tonight:
         funds = self.scope.funds

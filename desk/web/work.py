@@ -24,6 +24,7 @@ from desk.output.notices import NOTICES, as_html
 from desk.output.workbook import evening_workbook
 from desk.people.vault import Vault
 from desk.reporting import Answer, Question
+from projections.defaults.timeline import timeline
 from projections.findings import Finding
 from projections.funding.verdict import of_funds
 from projections.gaps import gap_warnings
@@ -31,7 +32,6 @@ from projections.reconciliation.life import EXCUSED
 from projections.report import report_named
 from settlement.domain.calendar import Calendar
 from settlement.domain.clock import in_shanghai
-from settlement.domain.decisions.breaks import BreakDecision, MatchedByHand
 from settlement.domain.decisions.seals import Seals
 from settlement.domain.errors import NotFound
 from settlement.domain.tables.books import BANK_LINES, MANAGER_BALANCES, MANAGER_TRADES
@@ -150,14 +150,15 @@ def logged(desk: Desk, position: int, wanted: history.Filter, most: int) -> pl.D
 
 def handled_breaks(desk: Desk, position: int) -> frozenset[str]:
     """Most breaks have no history, and their pages then need no work."""
-    facts = desk.store.facts(position)
-    members = (each for made in facts.decisions(MatchedByHand) for each in made.decision.members)
-    decided = (made.decision for made in facts.decisions(BreakDecision))
-    return frozenset([*(each.break_id for each in members), *(each.break_id for each in decided)])
+    return break_file.with_history(desk.store.facts(position))
 
 
 def break_history(desk: Desk, position: int, break_id: str) -> pl.DataFrame:
     return break_file.history(desk.books(position), break_id)
+
+
+def default_timeline(desk: Desk, position: int, default_id: str, day: date) -> pl.DataFrame:
+    return timeline(desk.books(position).day(day), default_id)
 
 
 def attachment(desk: Desk, position: int, break_id: str, name: str) -> bytes:

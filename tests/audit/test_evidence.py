@@ -81,23 +81,27 @@ def test_a_close_on_postgres_publishes_typed_tables(settle, closed, postgres_url
 
 
 def test_the_python_api(files):
-    assert api.__all__ == ["Ingested", "Refused", "Result", "Session", "Verified", "open"]
     with pytest.raises(api.Refused):
         api.open("books.db")
     assert not (files / "books.db").exists()
 
     with api.open("books.db", user="checker", create=True) as desk:
         assert desk.ingest("funds.toml", "opening.csv", "20260302").refused == ()
-        desk.close_day("2026-03-02")
+        head = desk.close_day("2026-03-02").head
         assert "--replace" in desk.ingest("again").refused[0]
-        desk.ingest("again", mode="replace", reason="accrued interest")
+        with pytest.raises(api.Refused, match="The mode is"):
+            desk.ingest("again", mode="overwrite", reason="accrued interest")
+        replaced = desk.ingest("again", mode="replace", reason="accrued interest")
+        assert "bears on closed days (2026-03-02)" in replaced.warnings[-1]
 
         sealed = desk.report("obligations", "2026-03-02", fund="000102", as_of="close")
         assert sealed.rows["amount"].to_list() == [-1015000, -500000]
-        assert desk.diff("obligations", "2026-03-02")["amount"].to_list() == [-1015000, -1016000]
+        changes = desk.diff("obligations", "2026-03-02")
+        assert changes.position == replaced.files["position"].max()
+        assert changes.rows["amount"].to_list() == [-1015000, -1016000]
         assert desk.sql("select count(*) as n from holdings", "2026-03-02").rows["n"][0] == 5
-        position = desk.trace("net:SH", "2026-03-02", fund="000101")["position"][0]
+        position = desk.trace("net:SH", "2026-03-02", fund="000101").rows["position"][0]
         assert desk.original(position) == (files / "again/jsmx02_js001.302").read_bytes()
         assert desk.log()["reason"][-1] == "accrued interest"
         assert desk.replay("2026-03-02").is_empty()
-        assert desk.verify().findings == ()
+        assert desk.verify(head).findings == ()

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from desk.intake import zips
-from desk.intake.files import find_files, unpack
+from desk.intake.files import Found, find_files
 from settlement.domain.errors import BadFile
 
 
@@ -32,6 +32,10 @@ def lay_out(files):
     for name, body in files.items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_bytes(body)
+
+
+def unpack(path, content):
+    return zips.opened(Found(path, True, len(content), lambda: content), zips.slicer(content))
 
 
 def everything(found):

@@ -32,9 +32,8 @@ def at_once(location, *acts):
 
 
 def paying(instruction_id, hour, **more):
-    return lambda desk: instructions.execute(
-        desk, instruction_id, at=datetime(2026, 3, 2, hour), **more
-    )
+    request = instructions.Request(instruction_id, at=datetime(2026, 3, 2, hour), **more)
+    return lambda desk: instructions.execute(desk, request)
 
 
 def bank(location):

@@ -1,6 +1,7 @@
 """An auditor's questions."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,7 @@ from desk.cli.app import (
     command,
 )
 from desk.cli.call import Call
+from desk.parsing import maybe_date, parse_date
 from settlement.domain.errors import Refused
 
 
@@ -29,24 +31,22 @@ def diff(
     first: FromOption = None,
     last: ToOption = None,
     fund: FundOption = None,
-    before: Annotated[str, Option(metavar="X", help="As --as-of takes it.")] = "close",
+    before: Annotated[
+        str, Option(metavar="X", help="A log position, a recorded time, or `close`.")
+    ] = "close",
     after: Annotated[str | None, Option(metavar="X", help="Likewise. Now, if not given.")] = None,
 ) -> None:
     """Show what changed in a report between two points of the log, and which events did it."""
-    from desk.audit import differences
-    from desk.cli.asking import basis, question_of
+    from desk import explaining
+    from desk.cli.asking import question_of, show_answer
     from projections.report import report_named
 
     report, question = report_named(name), question_of(date, at, first, last, fund)
     with call.desk() as desk:
-        found = differences.compare(desk, report, question, before, after)
-        made_by = basis(desk.books(found.after), question.last or question.first)
-    between = f"between positions {found.before} and {found.after}"
+        early, found = explaining.diff(desk, report, question, before, after)
+    between = f"between positions {early} and {found.position}"
     call.say(f"Rows that differ {between}: {found.rows.height:,}.")
-    call.show(found.rows, {"date": "日期", **report.columns, **differences.LABELS}, name)
-    call.say(made_by)
-    for warning in found.warnings:
-        call.warn(warning)
+    show_answer(call, found, name)
 
 
 @command(rows=True)
@@ -63,22 +63,16 @@ def trace(
     """Follow a figure to its postings, and to the files and rows behind them."""
     import polars as pl
 
-    from desk.as_of import engine_warnings, position_of
-    from desk.audit import tracing
-    from desk.cli.asking import basis
-    from desk.parsing import parse_date
+    from desk import explaining
+    from desk.cli.asking import show_answer
 
-    day, since = parse_date(date), parse_date(first, "--from") if first else None
+    day, since = parse_date(date), maybe_date(first, "--from")
     with call.desk() as desk:
-        books = desk.books(position_of(desk.store, as_of, day))
-        rows = tracing.trace(desk, books, what, day, fund, since)
-        warnings = engine_warnings(desk.store, as_of, day)
+        found = explaining.trace(desk, what, day, fund, since, as_of)
     if call.for_people:
-        rows = rows.with_columns(pl.col("sha256").str.head(12))
-    call.show(rows, tracing.LABELS, "trace")
-    call.say(f"{basis(books, day)} `settle original POSITION` gives a file.")
-    for warning in warnings:
-        call.warn(warning)
+        found = replace(found, rows=found.rows.with_columns(pl.col("sha256").str.head(12)))
+    show_answer(call, found, "trace")
+    call.say("`settle original POSITION` gives a file.")
 
 
 @command(rows=True)
@@ -87,10 +81,17 @@ def log(
     date: MaybeDate = None,
     first: FromOption = None,
     last: ToOption = None,
-    actor: Annotated[str | None, Option(help="Only this person's.")] = None,
-    topic: Annotated[str | None, Option(help="A topic or its start, such as day.closed.")] = None,
-    text: Annotated[str | None, Option("--grep", help="Only those that mention this.")] = None,
-    most: Annotated[int | None, Option("--last", min=1, help="Only the latest so many.")] = None,
+    actor: Annotated[str | None, Option(metavar="NAME", help="Only this person's.")] = None,
+    topic: Annotated[
+        str | None,
+        Option("--topic", metavar="TOPIC", help="A topic or its start, such as day.closed."),
+    ] = None,
+    text: Annotated[
+        str | None, Option("--grep", metavar="TEXT", help="Only those that mention this.")
+    ] = None,
+    most: Annotated[
+        int | None, Option("--last", min=1, metavar="N", help="Only the latest so many.")
+    ] = None,
     as_of: AsOfOption = None,
 ) -> None:
     """List the commits: who stored or decided what, when and why. Dates are business days."""
@@ -134,8 +135,6 @@ def original(
     out: Annotated[Path | None, Option(metavar="FILE", help="Else standard output.")] = None,
 ) -> None:
     """Give a stored file back, byte for byte."""
-    from dataclasses import replace
-
     if out is None and sys.stdout.isatty():
         raise Refused("A file's bytes are not for a terminal. Give --out FILE, or a pipe.")
     with call.desk() as desk:
@@ -165,7 +164,7 @@ def sql(
 @command()
 def evidence(
     call: Call,
-    out: Annotated[Path, Option(metavar="FILE.zip")],
+    out: Annotated[Path, Option(metavar="FILE.zip", help="Where to write it.")],
     date: MaybeDate = None,
     first: FromOption = None,
     last: ToOption = None,

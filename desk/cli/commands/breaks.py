@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, command, group
+from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, SeenAt, command, group
 from desk.cli.call import Call
+from desk.parsing import parse_date
 from settlement.domain.errors import Refused
 
 if TYPE_CHECKING:
@@ -22,17 +23,19 @@ State = Literal["open", "timing", "proposed", "accepted", "reopened"]
 def _selection(
     call: Call,
     date: DateOption,
-    ids: Annotated[list[str] | None, Argument(metavar="ID", help="Or use the filters.")] = None,
-    fund: FundOption = None,
-    area: Annotated[Literal["trades", "securities", "cash"] | None, Option()] = None,
-    diagnosis: Annotated[str | None, Option(metavar="NAME", help="Such as bank_charge.")] = None,
-    state: Annotated[State | None, Option()] = None,
-    seen_at: Annotated[
-        int | None, Option(metavar="N", help="Refuse if they changed after this log position.")
+    ids: Annotated[
+        list[str] | None,
+        Argument(metavar="ID", help="Breaks' ids, or their starts. Or use the filters."),
     ] = None,
+    fund: FundOption = None,
+    area: Annotated[
+        Literal["trades", "securities", "cash"] | None, Option(help="Only those of this area.")
+    ] = None,
+    diagnosis: Annotated[str | None, Option(metavar="NAME", help="Such as bank_charge.")] = None,
+    state: Annotated[State | None, Option(help="Only those in this state.")] = None,
+    seen_at: SeenAt = None,
 ) -> "Selection":
     from desk.decisions.breaks import Selection
-    from desk.parsing import parse_date
 
     return Selection(parse_date(date), ids or (), fund, area, diagnosis, state, seen_at)
 
@@ -62,7 +65,7 @@ def _tell(call: Call, done: "Done", said: str) -> None:
     what = f"break {names[0]}" if len(names) == 1 else f"{len(names):,} breaks"
     match_id = next((getattr(each, "match_id", None) for each in done.decisions), None)
     call.say(said.format(what=what, match=match_id), "green")
-    call.say(f"Recorded at log position {done.position}.")
+    call.recorded(done.position)
 
 
 @_on_breaks("Assigned {what}.")
@@ -78,7 +81,11 @@ def assign(
 
 
 @_on_breaks("Commented on {what}.")
-def comment(desk: "Desk", chosen: "Selection", text: Annotated[str, Option()]) -> "Done":
+def comment(
+    desk: "Desk",
+    chosen: "Selection",
+    text: Annotated[str, Option("--text", metavar="TEXT", help="The note.")],
+) -> "Done":
     """Add a note to their history."""
     from desk.decisions import breaks
 
@@ -86,7 +93,11 @@ def comment(desk: "Desk", chosen: "Selection", text: Annotated[str, Option()]) -
 
 
 @_on_breaks("Attached it to {what}.")
-def attach(desk: "Desk", chosen: "Selection", file: Annotated[Path, Option()]) -> "Done":
+def attach(
+    desk: "Desk",
+    chosen: "Selection",
+    file: Annotated[Path, Option("--file", metavar="FILE", help="At most 10 MB.")],
+) -> "Done":
     """Keep a file in the log as their evidence."""
     from desk.decisions import breaks
 
@@ -107,7 +118,6 @@ def accept(
 ) -> "Done":
     """Propose to let them stand for a time."""
     from desk.decisions import breaks
-    from desk.parsing import parse_date
 
     return breaks.accept(desk, chosen, parse_date(until, "--until"), reason=reason)
 
@@ -164,7 +174,6 @@ def unmatch(
 ) -> None:
     """Take a match apart, whether a rule or a person made it."""
     from desk.decisions import breaks
-    from desk.parsing import parse_date
 
     with call.desk() as desk:
         done = breaks.unmatch(desk, parse_date(date), match, reason=reason)
@@ -174,7 +183,7 @@ def unmatch(
 @command(rows=True, within=family)
 def show(
     call: Call,
-    id: Annotated[str, Argument(metavar="ID")],
+    id: Annotated[str, Argument(metavar="ID", help="The break's id, or its start.")],
     date: DateOption,
     attachment: Annotated[
         str | None, Option(metavar="NAME", help="Write this attachment to --out.")
@@ -185,7 +194,6 @@ def show(
     from desk.as_of import position_of
     from desk.decisions import break_file
     from desk.output.break_text import break_lines
-    from desk.parsing import parse_date
 
     day = parse_date(date)
     with call.desk() as desk:

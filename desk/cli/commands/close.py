@@ -1,4 +1,12 @@
-from desk.cli.app import AsOfOption, DateOption, FromOption, ReasonOption, ToOption, command
+from desk.cli.app import (
+    AsOfOption,
+    DateOption,
+    FromOption,
+    MaybeDate,
+    ReasonOption,
+    ToOption,
+    command,
+)
 from desk.cli.call import Call
 
 
@@ -13,32 +21,35 @@ def close(call: Call, date: DateOption, reason: ReasonOption = None) -> None:
 
     with call.desk() as desk:
         closed = close_day(desk, parse_date(date), reason)
-        [commit] = desk.store.commits(closed.seal.position, closed.seal.position)
+        head = desk.head_at(closed.seal.position)
     seal = closed.seal.decision
     if closed.is_new:
         call.say(f"{seal.day} is closed: {seal.verdict}, {len(seal.reports)} reports.", "green")
     else:
         call.say(f"{seal.day} was closed already, and has not changed since.", "green")
-    call.say(f"Keep this head somewhere else, for `verify`: {commit.position}:{commit.digest}")
-    for warning in closed.warnings:
-        call.warn(warning)
+    call.say(f"Keep this head somewhere else, for `verify`: {head}")
+    call.warn(*closed.warnings)
 
 
 @command(rows=True)
 def days(
-    call: Call, first: FromOption = None, last: ToOption = None, as_of: AsOfOption = None
+    call: Call,
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    as_of: AsOfOption = None,
 ) -> None:
     """List the closed days, and show which were restated."""
-    from datetime import date
+    import datetime
 
     from desk.as_of import position_of
     from desk.audit.closing import LABELS, closed_days
-    from desk.parsing import parse_date
+    from desk.cli.asking import span_of
 
-    since = parse_date(first, "--from") if first else date.min
-    until = parse_date(last, "--to") if last else date.max
+    since, until = span_of(date, first, last)
     with call.desk() as desk:
-        rows = closed_days(desk.books(position_of(desk.store, as_of)), since, until)
+        books = desk.books(position_of(desk.store, as_of))
+        rows = closed_days(books, since or datetime.date.min, until or datetime.date.max)
     restated = rows.filter(state="restated").height
     verdict = f"Days closed: {rows['date'].n_unique():,}. Restated since: {restated:,}."
     call.say(verdict, "yellow" if restated else "green")

@@ -23,8 +23,7 @@ def withdraw(
     with call.desk() as desk:
         done = withdraw(desk, position, row, reason)
         call.say(f"Withdrawn, at position {done.position}.", "green")
-        for warning in [*filter(None, [done.note]), *closed_day_warnings(desk, done.days)]:
-            call.warn(warning)
+        call.warn(*filter(None, [done.note]), *closed_day_warnings(desk, done.days))
 
 
 @command()
@@ -37,6 +36,5 @@ def reread(call: Call, position: Position, reason: ReasonOption = None) -> None:
         if receipt.outcome == "unchanged":
             return call.say("It reads the same as before.", "green")
         call.say(f"Read again: {receipt.rows:,} rows, at position {receipt.position}.", "green")
-        for warning in corrections.closed_day_warnings(desk, receipt.days):
-            call.warn(warning)
+        call.warn(*corrections.closed_day_warnings(desk, receipt.days))
     return None

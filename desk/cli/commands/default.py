@@ -3,9 +3,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from desk.cli.app import ReasonOption, command, group
+from desk.cli.app import HappenedAt, ReasonOption, command, group
 from desk.cli.call import Call
-from desk.parsing import parse_amount, parse_moment, parse_quantities
+from desk.parsing import maybe_moment, parse_amount, parse_quantities
 
 if TYPE_CHECKING:
     from desk.decisions.defaults import Handling
@@ -15,18 +15,17 @@ family = group("default", "Record the steps of a default. `settle report default
 Which = Annotated[
     str, Argument(metavar="DEFAULT", help="Its id, such as 000102/2026-03-06, or just the fund.")
 ]
-Fund = Annotated[str, Argument(metavar="FUND")]
-Lines = Annotated[list[str], Argument(metavar="SECURITY=QUANTITY...")]
-When = Annotated[
-    str | None, Option("--at", metavar='"D HH:MM"', help="When it happened, if not now.")
+Fund = Annotated[str, Argument(metavar="FUND", help="The fund's code.")]
+Lines = Annotated[
+    list[str], Argument(metavar="SECURITY=QUANTITY...", help="Such as 600000.SH=1000.")
 ]
-Amount = Annotated[str, Option(metavar="YUAN")]
+Amount = Annotated[str, Option(metavar="YUAN", help="How much.")]
 Reference = Annotated[str | None, Option(help="The payment's reference at the bank.")]
 Costs = Annotated[str, Option(metavar="YUAN", help="What it cost to do.")]
 
 
 @command(within=family)
-def confirm(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+def confirm(call: Call, default: Which, at: HappenedAt = None, reason: ReasonOption = None) -> None:
     """Bear out that the money did not come. Notices and disposal need this, or a statement."""
     _record(call, at, reason, lambda handling: handling.confirm(default))
 
@@ -37,7 +36,7 @@ def declare(
     default: Which,
     securities: Lines,
     by: Annotated[Literal["manager", "custodian"], Option(help="Who named them.")] = "manager",
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """Name the collateral, in place of the proposal or of what was named or transferred before."""
@@ -47,7 +46,11 @@ def declare(
 
 @command(within=family)
 def transfer(
-    call: Call, default: Which, costs: Costs = "0", at: When = None, reason: ReasonOption = None
+    call: Call,
+    default: Which,
+    costs: Costs = "0",
+    at: HappenedAt = None,
+    reason: ReasonOption = None,
 ) -> None:
     """CSDC has moved the declared collateral, or the proposed, to the disposal account."""
     paid = parse_amount(costs, "--costs")
@@ -55,7 +58,9 @@ def transfer(
 
 
 @command("return", within=family)
-def give_back(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+def give_back(
+    call: Call, default: Which, at: HappenedAt = None, reason: ReasonOption = None
+) -> None:
     """The collateral is back in the fund's account. All must have been paid."""
     _record(call, at, reason, lambda handling: handling.give_back(default))
 
@@ -69,7 +74,7 @@ def dispose(
         list[str] | None, Argument(metavar="[SECURITY=QUANTITY...]", help="All, if none is named.")
     ] = None,
     costs: Costs = "0",
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """Transferred or locked securities were sold, from T+3."""
@@ -84,7 +89,7 @@ def recover(
     default: Which,
     amount: Amount,
     account: Annotated[str, Option(help="The manager's own account that was debited.")],
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """Money was taken from another account of the manager's."""
@@ -96,8 +101,10 @@ def recover(
 def fault(
     call: Call,
     default: Which,
-    whose: Annotated[Literal["manager", "custodian", "third_party"], Argument()],
-    at: When = None,
+    whose: Annotated[
+        Literal["manager", "custodian", "third_party"], Argument(help="Who was at fault.")
+    ],
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """Say whose fault it was. The manager pays the charges unless it was the custodian's."""
@@ -105,7 +112,9 @@ def fault(
 
 
 @command(within=family)
-def bad_record(call: Call, default: Which, at: When = None, reason: ReasonOption = None) -> None:
+def bad_record(
+    call: Call, default: Which, at: HappenedAt = None, reason: ReasonOption = None
+) -> None:
     """Enter the default on the manager's bad record."""
     _record(call, at, reason, lambda handling: handling.enter_on_record(default))
 
@@ -113,9 +122,9 @@ def bad_record(call: Call, default: Which, at: When = None, reason: ReasonOption
 @command(within=family)
 def csdc_shortfall(
     call: Call,
-    market: Annotated[Literal["SH", "SZ", "BJ"], Argument()],
+    market: Annotated[Literal["SH", "SZ", "BJ"], Argument(help="Where it is short.")],
     amount: Annotated[str, Option(metavar="YUAN", help="What is unpaid; 0 once it is paid.")],
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """The custodian is itself short at CSDC, or no longer is."""
@@ -125,7 +134,7 @@ def csdc_shortfall(
 
 @command(within=family)
 def exempt(
-    call: Call, fund: Fund, securities: Lines, at: When = None, reason: ReasonOption = None
+    call: Call, fund: Fund, securities: Lines, at: HappenedAt = None, reason: ReasonOption = None
 ) -> None:
     """Keep securities bought today out of the sellable lock, against cash."""
     named = parse_quantities(securities)
@@ -138,7 +147,7 @@ def repay(
     fund: Fund,
     amount: Amount,
     reference: Reference = None,
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """The fund has paid the manager's top-ups back."""
@@ -152,7 +161,7 @@ def compensate(
     fund: Fund,
     amount: Amount,
     reference: Reference = None,
-    at: When = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """The custodian has paid a fund for securities that CSDC sold over another's default."""
@@ -165,9 +174,9 @@ def _record(
 ) -> None:
     from desk.decisions.defaults import Handling, outcome
 
-    moment = None if at is None else parse_moment(at)
+    moment = maybe_moment(at)
     with call.desk() as desk:
         position = step(Handling(desk, moment, reason))
-        call.say(f"Recorded at log position {position}.", "green")
+        call.recorded(position)
         for line in outcome(desk, position):
             call.say(line)

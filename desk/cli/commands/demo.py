@@ -3,9 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from desk.cli.app import command
+from desk.cli.app import USUAL_PORT, Port, command
 from desk.cli.call import Call
-from desk.cli.commands.serve import USUAL_PORT, Port
 
 
 @command()

@@ -1,13 +1,5 @@
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
 from desk.cli.app import AsOfOption, AtOption, FundOption, MaybeDate, command
-from desk.cli.call import FINDING, Call, Tone
-
-if TYPE_CHECKING:
-    from projections.findings import Finding
-
-_TONES: dict[str, Tone] = {"short": "red", "unknown": "yellow", "fine": "green"}
+from desk.cli.call import FINDING, Call
 
 
 @command(rows=True)
@@ -20,7 +12,7 @@ def funding(
 ) -> int:
     """Who cannot pay on the next settlement day. The status is 1 if a fund is short or unknown."""
     from desk.audit.asking import ask
-    from desk.cli.asking import one_moment, show_answer
+    from desk.cli.asking import one_moment, say_findings, show_answer
     from projections.funding import verdict
     from projections.report import report_named
 
@@ -64,8 +56,3 @@ def deadlines(
     call.say(said, "red" if late else "yellow" if first or answer.warnings else "green")
     show_answer(call, answer, "deadlines")
     return FINDING if late else 0
-
-
-def say_findings(call: Call, findings: Iterable["Finding"]) -> None:
-    for finding in findings:
-        call.say(finding.text_zh if call.lang == "zh" else finding.text, _TONES[finding.level])

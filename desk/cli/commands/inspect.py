@@ -1,40 +1,36 @@
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from desk.cli.app import FundOption, MaybeDate, command
+from desk.cli.app import FundOption, MaybeDate, Paths, command
 from desk.cli.call import REFUSED, Call
-from settlement.domain.errors import NotFound, Refused
 
 if TYPE_CHECKING:
     import polars as pl
-
-    from settlement.domain.standing import Standing
 
 
 @command(rows=True)
 def inspect(
     call: Call,
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders and zips.")],
+    paths: Paths,
     fund: FundOption = None,
     date: MaybeDate = None,
-    rows: Annotated[int, Option(min=0, help="Rows of each file that a table shows.")] = 20,
+    rows: Annotated[
+        int, Option(min=0, metavar="N", help="Rows of each file that a table shows.")
+    ] = 20,
 ) -> int:
     """Show what each file is taken for, and its rows. Stores nothing."""
     import polars as pl
 
-    from desk.ingest import Request, terms_first
+    from desk.ingest import Request
     from desk.intake import inspection
-    from desk.intake.files import find_files
-    from desk.parsing import parse_date
+    from desk.intake.storing import files_in
+    from desk.parsing import maybe_date
 
-    request = Request(fund, parse_date(date) if date else None)
+    request = Request(fund, maybe_date(date))
     status = 0
     understood: list[pl.DataFrame] = []
-    if not (found := terms_first(find_files(paths))):
-        raise Refused(f"There are no files in {', '.join(map(str, paths))}.")
-    for each in inspection.inspect(found, request, stored_standing(call)):
+    for each in inspection.inspect(files_in(paths), request, call.standing()):
         if each.refused:
             status = REFUSED
             call.complain(" ".join(each.notes))
@@ -60,14 +56,3 @@ def _preview(call: Call, part: "pl.DataFrame", most: int) -> None:
     if filled and most:
         call.show(part.select(filled).drop("file").head(most))
         call.say(f"… and {part.height - most:,} more\n" if part.height > most else "")
-
-
-def stored_standing(call: Call) -> "Standing":
-    """A store is not needed, but where there is one its terms help to read files."""
-    from settlement.domain.standing import Standing
-
-    try:
-        with call.desk() as desk:
-            return Standing.of(desk.store.facts())
-    except NotFound:
-        return Standing()

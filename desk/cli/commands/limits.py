@@ -1,10 +1,10 @@
-from datetime import date as Date
 from typing import Annotated
 
 from typer import Argument, Option
 
 from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, command, group
 from desk.cli.call import FINDING, Call
+from desk.parsing import maybe_date, parse_date
 
 breach = group("breach", "Record a limit breach's notice, reply or report to the regulator.")
 
@@ -28,8 +28,7 @@ def limits(
     import polars as pl
 
     from desk.audit.asking import ask
-    from desk.cli.asking import one_moment, show_answer
-    from desk.cli.commands.funding import say_findings
+    from desk.cli.asking import one_moment, say_findings, show_answer
     from projections.limits.funds import live
     from projections.limits.verdict import of_limits
     from projections.report import report_named
@@ -61,8 +60,8 @@ def notify(
     from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
-        step = Supervision(desk, _day(date), reference, reason)
-        position = step.notify(about, _day(correct_by, "--correct-by") if correct_by else None)
+        step = Supervision(desk, parse_date(date), reference, reason)
+        position = step.notify(about, maybe_date(correct_by, "--correct-by"))
     call.say(f"The notice of {about} is recorded, at log position {position}.", "green")
 
 
@@ -82,10 +81,8 @@ def reply(
     from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
-        step = Supervision(desk, _day(date), reference, reason)
-        position = step.reply(
-            about, text, _day(promised_by, "--promised-by") if promised_by else None
-        )
+        step = Supervision(desk, parse_date(date), reference, reason)
+        position = step.reply(about, text, maybe_date(promised_by, "--promised-by"))
     call.say(f"The reply about {about} is recorded, at log position {position}.", "green")
 
 
@@ -101,11 +98,5 @@ def escalate(
     from desk.decisions.breaches import Supervision
 
     with call.desk() as desk:
-        position = Supervision(desk, _day(date), reference, reason).escalate(about)
+        position = Supervision(desk, parse_date(date), reference, reason).escalate(about)
     call.say(f"The report of {about} is recorded, at log position {position}.", "green")
-
-
-def _day(text: str, option: str = "--date") -> Date:
-    from desk.parsing import parse_date
-
-    return parse_date(text, option)

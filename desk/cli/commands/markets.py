@@ -2,26 +2,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from desk.cli.app import DateOption, ReasonOption, command, group
+from desk.cli.app import DateOption, HappenedAt, OneFund, ReasonOption, command, group
 from desk.cli.call import Call
+from desk.parsing import maybe_moment, parse_date, parse_moment
 
 gross = group("gross", "Cancel the settlement of a gross item.")
 connect = group("connect", "Record a declaration, or a late payment, in Stock Connect.")
-
-Fund = Annotated[str, Option("--fund", metavar="F", help="The fund's code.")]
 
 
 @command(within=gross)
 def cancel(
     call: Call,
     item: Annotated[str, Argument(help="As `settle report gross` names it.")],
-    fund: Fund,
+    fund: OneFund,
     date: DateOption,
     reason: ReasonOption = None,
 ) -> None:
     """Record the manager's instruction not to settle an item that is still waiting."""
     from desk.decisions.markets import cancel_settlement
-    from desk.parsing import parse_date
 
     with call.desk() as desk:
         position = cancel_settlement(desk, fund, item, parse_date(date), reason=reason)
@@ -38,7 +36,6 @@ def delay(
 ) -> None:
     """Hong Kong settles late: hold back every receivable that is open on a day."""
     from desk.decisions.markets import delay_receivables
-    from desk.parsing import parse_date, parse_moment
 
     day, moment = parse_date(date), parse_moment(until, "--until")
     with call.desk() as desk:
@@ -53,16 +50,15 @@ def delay(
 def declare(
     call: Call,
     action: Annotated[str, Argument(help="As `settle report elections` names it.")],
-    fund: Fund,
+    fund: OneFund,
     choice: Annotated[str, Option(metavar="TEXT", help="What the manager chose.")],
-    at: Annotated[str | None, Option(metavar='"D HH:MM"', help="When it came, if not now.")] = None,
+    at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
     """Record the manager's choice in a corporate action, or amend it."""
     from desk.decisions.markets import declare_election
-    from desk.parsing import parse_moment
 
-    moment = parse_moment(at) if at else None
+    moment = maybe_moment(at)
     with call.desk() as desk:
         position = declare_election(desk, fund, action, choice, at=moment, reason=reason)
     call.say(f"{fund}'s choice in {action} is recorded, at log position {position}.", "green")

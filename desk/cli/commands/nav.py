@@ -1,15 +1,12 @@
-from typing import TYPE_CHECKING, Annotated, Literal
+from decimal import Decimal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from desk.cli.app import AsOfOption, DateOption, FundOption, ReasonOption, command
+from desk.cli.app import AsOfOption, DateOption, FundOption, OneFund, ReasonOption, SeenAt, command
 from desk.cli.call import FINDING, Call
+from desk.parsing import parse_amount, parse_date
 from settlement.domain.errors import Refused
-
-if TYPE_CHECKING:
-    from decimal import Decimal
-
-OneFund = Annotated[str, Option("--fund", metavar="F", help="The fund's code.")]
 
 _BRIEFLY = ["fund", "share_class", "net_assets", "unit_nav", "manager_unit_nav", "deviation"]
 
@@ -21,6 +18,7 @@ def nav(
     fund: FundOption = None,
     confirm: Annotated[bool, Option("--confirm", help="Confirm the NAVs that are agreed.")] = False,
     reason: ReasonOption = None,
+    seen_at: SeenAt = None,
     as_of: AsOfOption = None,
 ) -> int:
     """Review the manager's NAVs against our own. The status is 1 unless all are agreed."""
@@ -33,11 +31,11 @@ def nav(
     from projections.report import report_named
 
     question = question_of(date, fund=fund)
-    if (confirm and as_of) or (reason and not confirm):
-        raise Refused("--reason goes with --confirm, and --as-of does not.")
+    if (confirm and as_of) or ((reason or seen_at) and not confirm):
+        raise Refused("--reason and --seen-at go with --confirm, and --as-of does not.")
     with call.desk() as desk:
         if confirm:
-            use_cases.confirm(desk, question.first, fund, reason=reason)
+            use_cases.confirm(desk, question.first, fund, reason=reason, seen_at=seen_at)
         answer = ask(desk, report_named("nav"), question, as_of)
     rows = answer.rows
     call.say(*verdict_line(rows, question.first, call.lang))
@@ -52,18 +50,19 @@ def nav(
 @command()
 def periodic_review(
     call: Call,
-    period: Annotated[Literal["monthly", "quarterly", "interim", "annual"], Argument()],
+    period: Annotated[
+        Literal["monthly", "quarterly", "interim", "annual"], Argument(help="The kind of report.")
+    ],
     date: DateOption,
     fund: FundOption = None,
     reason: ReasonOption = None,
 ) -> None:
     """Record the review of a periodic report, which takes it out of `deadlines`."""
     from desk.decisions.nav import record_review
-    from desk.parsing import parse_date
 
     with call.desk() as desk:
         position = record_review(desk, parse_date(date), period, fund, reason=reason)
-    call.say(f"Recorded at log position {position}.")
+    call.recorded(position)
 
 
 @command("valuation-table", rows=True)
@@ -71,8 +70,8 @@ def valuation_table(call: Call, date: DateOption, fund: OneFund, as_of: AsOfOpti
     """One fund's valuation table. With --out FILE.xlsx it is in the managers' layout."""
     from desk.as_of import position_of
     from desk.cli.asking import question_of, show_answer
-    from desk.decisions.nav import valuation_workbook
-    from desk.reporting import answer
+    from desk.output.valuation_sheet import valuation_workbook
+    from desk.reporting import answer, trading_day
     from projections.report import report_named
 
     question, report = question_of(date, fund=fund), report_named("valuation-table")
@@ -81,9 +80,8 @@ def valuation_table(call: Call, date: DateOption, fund: OneFund, as_of: AsOfOpti
         table = answer(books, report, question)
         if call.form != "xlsx":
             return show_answer(call, table, report.name)
-        call.write(valuation_workbook(books, question.first, fund))
-    for warning in table.warnings:
-        call.warn(warning)
+        call.write(valuation_workbook(trading_day(books, question.first), fund))
+    call.warn(*table.warnings)
     return None
 
 
@@ -98,25 +96,18 @@ def liquidation(
 ) -> None:
     """Who would be paid what if a fund were wound up: costs, tax, debts, then holders."""
     from desk.as_of import position_of
-    from desk.decisions.nav import valuation_day
-    from desk.parsing import parse_date
+    from desk.reporting import trading_day
     from projections.nav.liquidation import LABELS, order_of_payment, unsold
 
-    on, amounts = parse_date(date), (_yuan("--costs", costs), _yuan("--tax", tax))
+    on, amounts = parse_date(date), (_unsigned(costs, "--costs"), _unsigned(tax, "--tax"))
     with call.desk() as desk:
-        day = valuation_day(desk.books(position_of(desk.store, as_of, on)), on, fund)
+        day = trading_day(desk.books(position_of(desk.store, as_of, on)), on, fund)
         call.show(order_of_payment(day, fund, *amounts), LABELS, "liquidation")
         if count := unsold(day, fund):
             call.warn(f"Securities not yet sold: {count:,}. They count at the day's value.")
 
 
-def _yuan(option: str, text: str) -> "Decimal":
-    from settlement.feeds.tabular import cells
-
-    try:
-        amount: Decimal = cells.AMOUNT.parse(text)
-    except ValueError as error:
-        raise Refused(f"{option} {text!r} {error}.") from None
-    if amount < 0:
+def _unsigned(text: str, option: str) -> Decimal:
+    if (amount := parse_amount(text, option)) < 0:
         raise Refused(f"{option} {text!r} is negative.")
     return amount

@@ -10,7 +10,10 @@ from desk.cli.call import Call
 @command()
 def notice(
     call: Call,
-    kind: Annotated[Literal["shortfall", "default", "disposal", "reserve", "breach"], Argument()],
+    kind: Annotated[
+        Literal["shortfall", "default", "disposal", "reserve", "breach"],
+        Argument(help="What it is about."),
+    ],
     about: Annotated[
         str, Argument(metavar="FUND", help="A fund's code, or a default's or breach's id.")
     ],

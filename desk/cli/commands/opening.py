@@ -1,9 +1,4 @@
-from pathlib import Path
-from typing import Annotated
-
-from typer import Argument
-
-from desk.cli.app import FundOption, MaybeDate, command
+from desk.cli.app import FundOption, MaybeDate, Paths, command
 from desk.cli.call import Call
 
 _LABELS = {
@@ -18,7 +13,7 @@ _LABELS = {
 @command(rows=True)
 def opening(
     call: Call,
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders and zips.")],
+    paths: Paths,
     fund: FundOption = None,
     date: MaybeDate = None,
 ) -> None:
@@ -26,17 +21,13 @@ def opening(
 
     Nothing is stored: write them with --out, check them, and ingest that file.
     """
-    from desk.cli.commands.inspect import stored_standing
-    from desk.ingest import terms_first
-    from desk.intake.files import find_files
     from desk.intake.opening import draw_opening
-    from desk.parsing import parse_date
+    from desk.intake.storing import files_in
+    from desk.parsing import maybe_date
 
-    found = terms_first(find_files(paths))
-    drawn = draw_opening(found, stored_standing(call), fund, parse_date(date) if date else None)
+    drawn = draw_opening(files_in(paths), call.standing(), fund, maybe_date(date))
     call.show(drawn.rows, _LABELS, "opening")
-    for note in drawn.notes:
-        call.warn(note)
+    call.warn(*drawn.notes)
     if call.out:
         call.say(f"Check it, then: settle ingest {call.out}")
     elif call.for_people:

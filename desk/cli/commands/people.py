@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 users = group("user", "The people who may sign in to the pages.")
 tokens = group("token", "Tokens for the API. Each acts as one user.")
 
-Name = Annotated[str, Argument(metavar="NAME")]
-Role = Annotated[Literal["operator", "checker", "auditor", "administrator", "manager"], Option()]
+Name = Annotated[str, Argument(metavar="NAME", help="The user's name.")]
+Role = Annotated[
+    Literal["operator", "checker", "auditor", "administrator", "manager"],
+    Option(help="What they may do."),
+]
 Manager = Annotated[
     str | None, Option(help="For the role manager: whose funds, as the terms name it.")
 ]
@@ -97,7 +100,10 @@ def list_tokens(call: Call) -> None:
 
 
 @command(within=tokens)
-def revoke(call: Call, token_id: Annotated[str, Argument(metavar="ID")]) -> None:
+def revoke(
+    call: Call,
+    token_id: Annotated[str, Argument(metavar="ID", help="As `settle token list` shows it.")],
+) -> None:
     """End a token at once."""
     with _directory(call) as directory:
         directory.revoke_token(token_id)

@@ -26,7 +26,10 @@ def reconcile(
         str | None, Option(metavar="URL", help="POST the verdict here [SETTLE_WEBHOOK].")
     ] = None,
 ) -> int:
-    """The evening's answer: each fund's status, then the breaks. --out X.xlsx is the workbook."""
+    """The evening's answer: each fund's status, then the breaks.
+
+    The status is 1 if there are breaks, or a file is missing. --out FILE.xlsx is the workbook.
+    """
     from desk.as_of import engine_warnings, position_of
     from desk.audit.asking import restatements
     from desk.cli.asking import basis
@@ -56,8 +59,7 @@ def reconcile(
         doubts = [*restated, *engine_warnings(desk.store, as_of, day), *answer.warnings, failure]
     for path in written:
         call.say(f"Wrote {path}")
-    for warning in filter(None, doubts):
-        call.warn(warning)
+    call.warn(*filter(None, doubts))
     return FINDING if answer.is_finding else 0
 
 

@@ -4,7 +4,6 @@ from typer import Option
 
 from desk.cli.app import AsOfOption, AtOption, FundOption, MaybeDate, command
 from desk.cli.call import FINDING, Call
-from desk.cli.commands.funding import say_findings
 
 
 @command(rows=True)
@@ -18,13 +17,13 @@ def reserve(
 ) -> int:
     """The month's minimum reserve. The status is 1 if any is incomplete or differs."""
     from desk.audit.asking import ask
-    from desk.cli.asking import question_of, show_answer
+    from desk.cli.asking import one_moment, say_findings, show_answer
     from projections.report import report_named
     from projections.reserve import verdict
     from projections.reserve.months import Kind
 
     kind: Kind = "margin" if margin else "reserve"
-    question = question_of(date, at, fund=fund)
+    question = one_moment(date, at, fund)
     with call.desk() as desk:
         answer = ask(desk, report_named(kind), question, as_of)
         findings = list(verdict.of_limits(kind, answer.rows))

@@ -5,12 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from desk.cli.app import command
+from desk.cli.app import USUAL_PORT, Port, command
 from desk.cli.call import Call
 from settlement.domain.errors import Refused
-
-Port = Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any that is free.")]
-USUAL_PORT = 8000
 
 
 @command()
@@ -31,8 +28,7 @@ def serve(
         raise Refused("Give --certificate and --key together.")
 
     def announce(address: str, warnings: list[str]) -> None:
-        for warning in warnings:
-            call.warn(warning)
+        call.warn(*warnings)
         call.say(f"Serving on {address}  (Ctrl-C stops it)", "green")
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a container stops as Ctrl-C does

@@ -19,6 +19,8 @@ def template(
         return call.show(templates.listing(), templates.LABELS, "templates")
     if call.out and call.out.exists():
         raise Refused(f"{call.out} is there already, and may be filled in. Give another name.")
+    if call.form not in (("table",) if name == templates.TERMS else ("table", "csv", "xlsx")):
+        raise Refused("The terms are a TOML file, and a plain table is csv or xlsx.")
     if name == templates.TERMS:
         return call.write(templates.terms_template())
     titles = templates.titles(name, in_chinese=call.lang == "zh")

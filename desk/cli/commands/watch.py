@@ -95,11 +95,12 @@ def _evening(call: Call, day: str) -> int:
 
 
 def _tell(call: Call, file: "Outcome") -> int:
+    from desk.intake.storing import doubts
+
     if file.outcome == "refused":
         call.complain(" ".join(file.notes))
         return REFUSED
     read_as = f" ({file.feed}, rows: {file.rows:,})" if file.feed else ""
     call.say(f"{file.outcome:9} {file.file}{read_as}")
-    for note in [*(file.notes if file.outcome == "stored" else ()), *file.warnings]:
-        call.warn(f"{file.file}: {note}")
+    call.warn(*doubts(file))
     return 0

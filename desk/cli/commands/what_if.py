@@ -4,10 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
-from desk.cli.app import DateOption, command
+from desk.cli.app import DateOption, OneFund, command
 from desk.cli.call import FINDING, Call
-from desk.cli.commands.funding import say_findings
-from desk.parsing import parse_amount, parse_date, parse_moment, parse_quantity
+from desk.parsing import (
+    maybe_date,
+    maybe_moment,
+    parse_amount,
+    parse_date,
+    parse_quantity,
+)
 from settlement.domain.errors import Refused
 
 Trades = Annotated[
@@ -19,7 +24,7 @@ Trades = Annotated[
 @command("what-if", rows=True)
 def what_if(
     call: Call,
-    fund: Annotated[str, Option(metavar="F", help="The fund's code.")],
+    fund: OneFund,
     date: DateOption,
     buy: Trades = None,
     sell: Trades = None,
@@ -35,8 +40,11 @@ def what_if(
     ] = None,
     on: Annotated[str | None, Option(metavar="D", help="The report's day, if a later one.")] = None,
 ) -> int:
-    """Funding and defaults before and after a proposed trade or top-up. Stores nothing."""
-    from desk.cli.asking import show_answer
+    """Funding and defaults before and after a proposed trade or top-up. Stores nothing.
+
+    The status is 1 if the fund would then be short, or that is unknown.
+    """
+    from desk.cli.asking import say_findings, show_answer
     from desk.what_if import WhatIf
     from projections.funding import verdict
     from projections.funding.proposal import Proposal, Trade
@@ -51,11 +59,11 @@ def what_if(
             *(Trade("buy", *_trade(text)) for text in buy or ()),
             *(Trade("sell", *_trade(text)) for text in sell or ()),
         ],
-        top_up=parse_amount(top_up, "--top-up") if top_up else None,
-        top_up_at=parse_moment(top_up_at, "--top-up-at") if top_up_at else None,
+        top_up=parse_amount(top_up, "--top-up") if top_up is not None else None,
+        top_up_at=maybe_moment(top_up_at, "--top-up-at"),
         nothing_else=nothing_else,
     )
-    wanted, day = report_named(report or "funding"), parse_date(on, "--on") if on else None
+    wanted, day = report_named(report or "funding"), maybe_date(on, "--on")
     with call.desk() as desk:
         supposed = WhatIf(desk, proposal)
         compared = supposed.compare(wanted, day)

@@ -1,25 +1,20 @@
-"""Declaring an action, and carrying it out once however often it is sent."""
+"""Declaring an action, and carrying it out as the person who asked."""
 
-import hashlib
-import threading
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Final, TypeVar, get_type_hints
-from weakref import WeakValueDictionary
+from datetime import datetime
+from typing import Annotated, Any, TypeVar, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from desk.desk import Desk
+from desk.parsing import maybe_moment
 from desk.people.roles import May, Person
-from desk.people.vault import Vault
 from desk.web.lanes import result
+from desk.web.once import once
 from desk.web.site import Site
 from settlement.discovery import import_all
-from settlement.domain.errors import Conflict
 from settlement.domain.events import Actor
-
-KEYS_KEPT_SECONDS: Final = 30 * 86_400
 
 Text = Annotated[
     str,
@@ -34,6 +29,16 @@ SeenAt = Annotated[
 
 class Given(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class AtAMoment(Given):
+    at: Annotated[Text | None, Field(examples=["2026-03-02 11:00"])] = None
+    """In Shanghai time. Now, if not given."""
+    reason: Text | None = None
+
+    @property
+    def moment(self) -> datetime | None:
+        return maybe_moment(self.at, "The moment")
 
 
 class Reply(BaseModel):
@@ -103,56 +108,5 @@ def perform(site: Site, person: Person, wanted: Action, given: Given, key: str |
     return reply
 
 
-R = TypeVar("R", bound=BaseModel)
-
-_IN_HAND: Final[WeakValueDictionary[str, threading.Lock]] = WeakValueDictionary()
-_FINDING: Final = threading.Lock()
-
-
-def once(
-    vault: Vault,
-    person: Person,
-    key: str | None,
-    request: str,
-    kind: type[R],
-    carry_out: Callable[[str | None], R],
-) -> R:
-    """The log obeys a command's id once. This adds the same reply, and refuses a reused key."""
-    if key is None:
-        return carry_out(None)
-    command = _digest(f"{person.name} {key}")
-    with _FINDING:
-        turn = _IN_HAND.setdefault(command, threading.Lock())
-    # A second click or a retry can come while the first is still at work.
-    with turn:
-        return _answered(vault, command, _digest(request), kind, carry_out)
-
-
-def _answered(
-    vault: Vault, command: str, asked: str, kind: type[R], carry_out: Callable[[str | None], R]
-) -> R:
-    now = int(time.time())
-    vault.run("DELETE FROM replies WHERE made < ?", now - KEYS_KEPT_SECONDS)
-    reserve = "INSERT INTO replies VALUES (?, ?, NULL, ?) ON CONFLICT DO NOTHING"
-    vault.run(reserve, command, asked, now)
-    for first, kept in vault.run("SELECT request, reply FROM replies WHERE command = ?", command):
-        if first != asked:
-            raise Conflict("This Idempotency-Key came with another request. Use a new key.")
-        if kept is not None:
-            return kind.model_validate_json(kept)
-    try:
-        reply = carry_out(_digest(command + asked)[:32])
-    except Exception:
-        vault.run("DELETE FROM replies WHERE command = ? AND reply IS NULL", command)
-        raise
-    kept = reply.model_dump_json(exclude={"secret"})
-    vault.run("UPDATE replies SET reply = ? WHERE command = ?", kept, command)
-    return reply
-
-
 def _as_person(desk: Desk, actor: Actor, do: Do, given: Given, command_id: str | None) -> Reply:
     return do(replace(desk, actor=actor), given, command_id)
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()

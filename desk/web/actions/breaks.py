@@ -22,7 +22,6 @@ class Chosen(Given):
     diagnosis: Text | None = None
     state: Text | None = None
     seen_at: SeenAt = None
-    reason: Text | None = None
 
     @property
     def selection(self) -> breaks.Selection:
@@ -40,11 +39,15 @@ class Comment(Chosen):
     text: Text
 
 
-class Acceptance(Chosen):
+class Reasoned(Chosen):
+    reason: Text | None = None
+
+
+class Acceptance(Reasoned):
     until: datetime.date
 
 
-class Adjustment(Chosen):
+class Adjustment(Reasoned):
     against: Text | None = None
     legs: Annotated[list[Text], Field(examples=[["bank=-25.00", "expenses=25.00"]])] = []
 
@@ -90,19 +93,19 @@ def resolve(desk: Desk, given: Adjustment, command_id: str | None) -> Reply:
 
 
 @action("breaks/approve", May.APPROVE)
-def approve(desk: Desk, given: Chosen, command_id: str | None) -> Reply:
+def approve(desk: Desk, given: Reasoned, command_id: str | None) -> Reply:
     """Approve what another person proposed."""
     return _reply(breaks.approve(desk, given.selection, reason=given.reason, command_id=command_id))
 
 
 @action("breaks/reject", May.WORK)
-def reject(desk: Desk, given: Chosen, command_id: str | None) -> Reply:
+def reject(desk: Desk, given: Reasoned, command_id: str | None) -> Reply:
     """Reject a proposal, or take back your own."""
     return _reply(breaks.reject(desk, given.selection, reason=given.reason, command_id=command_id))
 
 
 @action("breaks/match", May.WORK)
-def match(desk: Desk, given: Chosen, command_id: str | None) -> Reply:
+def match(desk: Desk, given: Reasoned, command_id: str | None) -> Reply:
     """Say that the rows of these breaks are the same business."""
     return _reply(breaks.match(desk, given.selection, reason=given.reason, command_id=command_id))
 

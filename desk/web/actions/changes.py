@@ -40,17 +40,16 @@ class Rejecting(Approving):
 def close(desk: Desk, given: Closing, command_id: str | None) -> Reply:
     """Seal a day. One that is incomplete, has open breaks or was restated needs a reason."""
     if given.seen_at:
-        changes.check_unchanged(desk, given.date, given.seen_at)
+        desk.check_unchanged(given.date, given.seen_at)
     try:
         closed = close_day(desk, given.date, given.reason, command_id=command_id)
     except NeedsSecondPerson:
         return _waiting(changes.propose(desk, "close", given.reason, for_day=given.date))
-    [commit] = desk.store.commits(closed.seal.position, closed.seal.position)
-    head = f"{commit.position}:{commit.digest}"
+    head = desk.head_at(closed.seal.position)
     return Reply(
         message=f"{given.date} is closed. Keep this head somewhere else: {head}",
         message_zh=f"{given.date} 已日终封存。请另行保存此链头：{head}",
-        position=commit.position,
+        position=head.position,
         warnings=list(closed.warnings),
     )
 

@@ -5,13 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from desk.decisions import changes, markets, nav
+from desk.decisions import markets, nav
 from desk.decisions.breaches import Supervision
 from desk.desk import Desk
 from desk.parsing import parse_moment
 from desk.people.roles import May
-from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
-from desk.web.actions.cases import AtAMoment
+from desk.web.actions.action import AtAMoment, Given, Reply, SeenAt, Text, action, recorded
 from settlement.domain.terms.valuation import Period
 
 
@@ -83,9 +82,14 @@ def escalate(desk: Desk, given: OfABreach, command_id: str | None) -> Reply:
 @action("nav/confirm", May.APPROVE, is_long=True)
 def confirm(desk: Desk, given: Confirming, command_id: str | None) -> Reply:
     """Confirm one fund's NAV, or all that are agreed and have their trades reconciled."""
-    if given.seen_at:
-        changes.check_unchanged(desk, given.date, given.seen_at)
-    done = nav.confirm(desk, given.date, given.fund, reason=given.reason, command_id=command_id)
+    done = nav.confirm(
+        desk,
+        given.date,
+        given.fund,
+        reason=given.reason,
+        seen_at=given.seen_at,
+        command_id=command_id,
+    )
     if done is None:
         return Reply(message="There was nothing to confirm.", message_zh="没有可确认的净值。")
     return recorded(done)

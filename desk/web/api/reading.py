@@ -8,13 +8,11 @@ from fastapi import APIRouter, Depends, Path, Query
 from starlette.responses import Response
 
 from desk.audit import history, replaying
-from desk.decisions import changes
 from desk.output.cells import Language
 from desk.people.directory import Directory
 from desk.people.roles import May
 from desk.web import downloads, reads, work
 from desk.web.api.caller import Auditor, Listed, Reader, Row, Trusted, Window, as_rows, viewer
-from desk.web.lanes import result
 from desk.web.view import Rows, View
 from projections.report import reports
 
@@ -44,6 +42,7 @@ def evening(view: Reader) -> dict[str, Any]:
 
 @router.get("/funds")
 def funds(view: Reader, window: Window) -> Listed:
+    """The funds that you may see."""
     return window.of(view, Rows(view.scope.rows(view.overview.funds)))
 
 
@@ -83,8 +82,8 @@ def one_break(view: Reader, id: str) -> dict[str, list[Row]]:
 
 @router.get("/breaks/{id}/attachment", response_class=Response)
 def attachment(view: Trusted, id: str, name: str) -> Response:
-    found = view.site.answers.occasional.submit(work.attachment, view.position, id, name)
-    return downloads.download(result(found), name)
+    """A file that was attached to a break."""
+    return downloads.attachment(view, id, name)
 
 
 @router.get("/defaults/{id:path}")
@@ -95,7 +94,7 @@ def default(view: Reader, id: str) -> dict[str, list[Row]]:
 
 @router.get("/notices/{kind}/{subject:path}", response_class=Response)
 def notice(view: Reader, kind: str, subject: str) -> Response:
-    """A notice to the manager, as HTML. Its subject is a fund or a default."""
+    """A notice to the manager, as HTML. Its subject is a fund, a default or a breach."""
     return downloads.download(reads.notice(view, kind, subject).encode(), f"{kind}.html")
 
 
@@ -109,6 +108,7 @@ def trace(
 
 @router.get("/workbook", response_class=Response)
 def workbook(view: Auditor, lang: Language = "en") -> Response:
+    """The evening workbook."""
     return downloads.workbook(view, lang)
 
 
@@ -126,9 +126,10 @@ def log(
     last: Last = None,
     actor: str | None = None,
     topic: str | None = None,
+    grep: str | None = None,
 ) -> Listed:
     """The commits, newest first."""
-    wanted = history.Filter(first or view.asked_day, last or view.asked_day, actor, topic)
+    wanted = history.Filter(first or view.asked_day, last or view.asked_day, actor, topic, grep)
     return window.of(view, reads.logged(view, wanted))
 
 
@@ -153,7 +154,7 @@ def steps(view: Auditor, window: Window, fund: str | None = None) -> Listed:
 @router.get("/replay")
 def replay(view: Auditor, window: Window) -> Listed:
     """The rows in which the day, rebuilt from the log, differs from its seals. None, if sound."""
-    seals = result(view.site.answers.occasional.submit(work.replay, view.day))
+    seals = view.afresh(work.replay, view.day)
     return window.of(view, Rows(replaying.as_rows(seals)))
 
 
@@ -166,7 +167,7 @@ def diff(view: Auditor, window: Window, name: str, before: str = "close") -> Lis
 @router.get("/chain")
 def chain(view: Auditor, head: str | None = None) -> dict[str, Any]:
     """Check the whole log. It is sound if there are no `findings`."""
-    return asdict(result(view.site.answers.occasional.submit(work.chain, head)))
+    return asdict(view.afresh(work.chain, head))
 
 
 @router.get("/evidence", response_class=Response)
@@ -184,11 +185,10 @@ def proposed_changes(view: Auditor, window: Window) -> Listed:
 @router.get("/changes/{id}/file", response_class=Response)
 def held_file(view: Trusted, id: str) -> Response:
     """The file of a change that is waiting."""
-    change = changes.named(view.site.desk.store.facts(), id)
-    content = changes.held_file(view.site.vault, change)
-    return downloads.download(content, change.proposed.decision.file or "")
+    return downloads.held_file(view, id)
 
 
 @router.get("/users")
-def people(view: Annotated[View, Depends(viewer(May.ADMINISTER))], window: Window) -> Listed:
+def users(view: Annotated[View, Depends(viewer(May.ADMINISTER))], window: Window) -> Listed:
+    """The users and their roles."""
     return window.of(view, Rows(Directory(view.site.desk, view.site.vault).people()))

@@ -9,10 +9,11 @@ from starlette.datastructures import FormData
 
 from desk.people.roles import May
 from desk.web import receiving
-from desk.web.actions.action import Action, Reply, actions, once, perform
+from desk.web.actions.action import Action, Reply, actions, perform
 from desk.web.actions.breaks import Chosen
 from desk.web.api.caller import Caller, Row, as_rows, caller
 from desk.web.lanes import result
+from desk.web.once import once
 from desk.web.uploads import MOST_FILES
 
 router = APIRouter(tags=["write"])

@@ -4,10 +4,8 @@ import polars as pl
 from starlette.responses import Response
 
 from desk.audit import differences, history, replaying
-from desk.decisions import changes
 from desk.people.roles import May
 from desk.web import downloads, reads, work
-from desk.web.lanes import result
 from desk.web.pages.page import draw, listing, page
 from desk.web.view import Rows
 from desk.web.visit import Visit, whole_number
@@ -27,7 +25,7 @@ def files(visit: Visit) -> Response:
 @page("/log", May.AUDIT)
 def log(visit: Visit) -> Response:
     first, last = (reads.maybe_date(visit.asked(name), "day") for name in ("from", "to"))
-    wanted = history.Filter(first, last, *map(visit.asked, ("actor", "topic", "text")))
+    wanted = history.Filter(first, last, *map(visit.asked, ("actor", "topic", "grep")))
     return listing(visit, reads.logged(visit.view, wanted), "log", "log")
 
 
@@ -74,7 +72,7 @@ def steps(visit: Visit) -> Response:
 
 @page("/replay", May.AUDIT)
 def replay(visit: Visit) -> Response:
-    seals = result(visit.site.answers.occasional.submit(work.replay, visit.view.day))
+    seals = visit.view.afresh(work.replay, visit.view.day)
     return listing(
         visit, Rows(replaying.as_rows(seals), replaying.LABELS), "replay", "replay", seals=seals
     )
@@ -91,7 +89,7 @@ def diff(visit: Visit) -> Response:
 @page("/chain", May.AUDIT)
 def chain(visit: Visit) -> Response:
     """Never from the cache: it is the stored bytes that are in question."""
-    checked = result(visit.site.answers.occasional.submit(work.chain, visit.asked("head")))
+    checked = visit.view.afresh(work.chain, visit.asked("head"))
     return draw(visit, "chain", chain=checked)
 
 
@@ -116,6 +114,4 @@ def approvals(visit: Visit) -> Response:
 
 @page("/approvals/{id}/file", May.ORIGINALS)
 def held_file(visit: Visit) -> Response:
-    change = changes.named(visit.site.desk.store.facts(), visit.part("id"))
-    content = changes.held_file(visit.site.vault, change)
-    return downloads.download(content, change.proposed.decision.file or "")
+    return downloads.held_file(visit.view, visit.part("id"))

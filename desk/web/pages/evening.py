@@ -10,7 +10,6 @@ from desk.decisions.break_file import HISTORY_LABELS
 from desk.output.cells import in_language, shown
 from desk.people.roles import May
 from desk.web import downloads, reads, tables, words, work
-from desk.web.lanes import result
 from desk.web.pages.page import draw, listing, page
 from desk.web.view import Rows
 from desk.web.visit import Visit
@@ -122,6 +121,4 @@ def _whole(values: list[Any]) -> object:
 
 @page("/breaks/{id}/attachment", May.ORIGINALS)
 def attachment(visit: Visit) -> Response:
-    name, lane = visit.asked("name") or "", visit.site.answers.occasional
-    found = lane.submit(work.attachment, visit.view.position, visit.part("id"), name)
-    return downloads.download(result(found), name)
+    return downloads.attachment(visit.view, visit.part("id"), visit.asked("name") or "")

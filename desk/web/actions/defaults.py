@@ -1,80 +1,19 @@
-"""Instructions and defaults: decisions that take effect at a business moment."""
+"""The steps of a default."""
 
-from collections.abc import Callable
-from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Literal
 
-import polars as pl
 from pydantic import Field
 
-from desk.decisions import defaults, instructions
+from desk.decisions import defaults
 from desk.desk import Desk
-from desk.parsing import parse_amount, parse_moment, parse_quantities
+from desk.parsing import parse_amount, parse_quantities
 from desk.people.roles import May
-from desk.web.actions.action import Given, Reply, SeenAt, Text, action, recorded
+from desk.web.actions.action import AtAMoment, Reply, Text, action, recorded
 from settlement.domain.default import Fault
-from settlement.domain.errors import Conflict
-from settlement.domain.tables.instructions import INSTRUCTIONS
 
 Amount = Annotated[Text, Field(examples=["1250000.00"])]
 Securities = Annotated[list[Text], Field(examples=[["600000.SH=1000"]])]
-
-
-class AtAMoment(Given):
-    at: Annotated[Text | None, Field(examples=["2026-03-02 11:00"])] = None
-    """In Shanghai time. Now, if not given."""
-    reason: Text | None = None
-
-    @property
-    def moment(self) -> datetime | None:
-        return parse_moment(self.at, "The moment") if self.at else None
-
-
-class OfAnInstruction(AtAMoment):
-    instruction_id: Text
-    fund: Text
-    seen_at: SeenAt = None
-
-
-def _on_instruction(
-    step: Callable[..., int | None], desk: Desk, given: OfAnInstruction, command_id: str | None
-) -> Reply:
-    name, fund = given.instruction_id, given.fund
-
-    def as_sent(position: int | None) -> pl.DataFrame:
-        rows = desk.store.facts(position).rows(INSTRUCTIONS)
-        return rows.filter(fund=fund, instruction_id=name).drop("position", "row")
-
-    if given.seen_at and not as_sent(given.seen_at).equals(as_sent(None)):
-        raise Conflict(f"Instruction {name} has changed since you looked. Look at it again.")
-    return recorded(
-        step(desk, name, fund=fund, at=given.moment, reason=given.reason, command_id=command_id)
-    )
-
-
-@action("instructions/execute", May.APPROVE)
-def execute(desk: Desk, given: OfAnInstruction, command_id: str | None) -> Reply:
-    """Pay an instruction that somebody else ingested."""
-    return _on_instruction(instructions.execute, desk, given, command_id)
-
-
-@action("instructions/override", May.APPROVE)
-def override(desk: Desk, given: OfAnInstruction, command_id: str | None) -> Reply:
-    """Release an instruction that is held, with a reason."""
-    return _on_instruction(instructions.override, desk, given, command_id)
-
-
-@action("instructions/hold", May.WORK)
-def hold(desk: Desk, given: OfAnInstruction, command_id: str | None) -> Reply:
-    """Hold an instruction, with a reason."""
-    return _on_instruction(instructions.hold, desk, given, command_id)
-
-
-@action("instructions/cancel", May.WORK)
-def cancel(desk: Desk, given: OfAnInstruction, command_id: str | None) -> Reply:
-    """Cancel an instruction, with a reason."""
-    return _on_instruction(instructions.cancel, desk, given, command_id)
 
 
 class OfADefault(AtAMoment):

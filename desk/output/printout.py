@@ -30,7 +30,7 @@ TONES: Final[Mapping[str, Style]] = {
 _COLOURED: Final = ("status", "state", "verdict", "trades", "securities", "cash")
 
 
-class Page:
+class Printout:
     def __init__(self, book: Any, name: str, language: Language, footer: str) -> None:
         self.sheet = book.add_worksheet(name)
         self.row = 0

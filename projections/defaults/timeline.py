@@ -1,13 +1,12 @@
 """A default from its first moment to its last: what happened, and what is still to come."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from typing import Final, NamedTuple
 
 import polars as pl
 
-from desk.desk import Desk
 from projections.day import Day
 from projections.defaults.cases import default_named
 from settlement.domain.clock import MOMENT
@@ -36,8 +35,7 @@ class _Step(NamedTuple):
     reason: str | None = None
 
 
-def timeline(desk: Desk, position: int, default_id: str, on: date) -> pl.DataFrame:
-    day = desk.books(position).day(on)
+def timeline(day: Day, default_id: str) -> pl.DataFrame:
     default = default_named(day, default_id)
     # The end comes last among the steps of its moment.
     steps = [*_top_ups(day, default), *_decisions(day, default), *_milestones(day, default)]
