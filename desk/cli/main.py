@@ -4,8 +4,9 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 from typer.main import get_command
 
@@ -21,14 +22,14 @@ _WITH_A_VALUE = ("--store", "--user")
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        _commands()(_shared_options_last(list(arguments)), prog_name="settle")
+        commands()(_shared_options_last(list(arguments)), prog_name="settle")
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else 0
     return 0
 
 
 @cache
-def _commands() -> Callable[..., object]:
+def commands() -> Any:
     import_all("desk.cli.commands")
     return get_command(app)
 

@@ -11,7 +11,8 @@ import polars as pl
 Language = Literal["en", "zh"]
 
 _COUNTED = ("quantity", "restricted", "traded", "frozen", "unsettled")
-_MIXED = ("balance", "book", "manager", "external", "amount")  # mostly yuan, at times a unit NAV
+# Mostly yuan, and at times a unit NAV.
+_MIXED = ("balance", "opening_balance", "book", "manager", "external", "amount")
 
 
 def plain(rows: pl.DataFrame) -> pl.DataFrame:

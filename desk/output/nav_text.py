@@ -9,21 +9,17 @@ import polars as pl
 
 from desk.output.cells import Language
 from desk.output.tones import Tone
+from desk.output.words import word
 from projections.nav.review import VERDICTS
 
-_WORDS: Final = {
-    "announce": ("to announce", "须公告"),
-    "report": ("to report", "须报备"),
-    "error": ("in error", "估值错误"),
-    "incomplete": ("incomplete", "资料不全"),
-    "agreed": ("agreed", "一致"),
-}
+_PHRASES: Final = {"announce": "to announce", "report": "to report", "error": "in error"}
 _MOST_NOTES: Final = 20
 
 
 def verdict_line(rows: pl.DataFrame, day: date, language: Language) -> tuple[str, Tone]:
     counts, in_chinese = Counter(rows["verdict"]), language == "zh"
-    said = [f"{counts[it]:,} {_WORDS[it][in_chinese]}" for it in VERDICTS if counts[it]]
+    called = {it: word(it, "zh") if in_chinese else _PHRASES.get(it, it) for it in VERDICTS}
+    said = [f"{counts[it]:,} {called[it]}" for it in VERDICTS if counts[it]]
     early = rows.filter(~pl.col("trades").is_in(["agreed", "timing"]))["fund"].n_unique()
     if in_chinese:
         text = f"{day} 净值复核：{'，'.join(said) or '没有基金'}。"

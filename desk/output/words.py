@@ -95,8 +95,8 @@ _CHINESE: Final = {
     "adjustment": "调整",
     # On the workbook's other sheets
     "error": "估值错误",
-    "report": "应报告",
-    "announce": "应公告",
+    "report": "须报告",
+    "announce": "须公告",
     "within": "合规",
     "breach": "超标",
     "unknown": "未知",

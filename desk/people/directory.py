@@ -19,6 +19,7 @@ from settlement.domain.clock import MOMENT, in_shanghai
 from settlement.domain.decisions.people import PasswordReset, PersonDisabled, RoleGiven, TokenIssued
 from settlement.domain.errors import Conflict, NotFound, Refused
 from settlement.domain.events import Decision
+from settlement.domain.facts import Facts
 from settlement.domain.frames import Columns
 
 LABELS: Final = {
@@ -32,12 +33,20 @@ LABELS: Final = {
 }
 TOKEN_DAYS: Final = 90
 LONGEST_TOKEN_DAYS: Final = 730
+MOST_TOKENS: Final = 20
+"""A person's, in force and also made in a day: each is a commit, and the log never shrinks."""
+LONGEST_LABEL: Final = 100
 _ID_LENGTH: Final = 12
 
 
 def plain_name(name: str) -> str:
     """One spelling, so that nobody is two people."""
     return unicodedata.normalize("NFKC", name).strip().casefold()
+
+
+def shut_out(vault: Vault, name: str) -> None:
+    vault.run("DELETE FROM sessions WHERE name = ?", name)
+    vault.run("DELETE FROM tokens WHERE name = ?", name)
 
 
 @dataclass(frozen=True)
@@ -72,7 +81,7 @@ class Directory:
         name = self._other(name)
         self._record(PersonDisabled(day=today(), name=name))
         self.vault.run("UPDATE people SET disabled = 1 WHERE name = ?", name)
-        self._shut_out(name)
+        shut_out(self.vault, name)
 
     def reset_password(self, name: str, password: str | None = None) -> str:
         name = self._other(name)
@@ -82,7 +91,7 @@ class Directory:
         change = "UPDATE people SET password = ?, one_time = ? WHERE name = ?"
         self.vault.run(change, stored, int(not password), name)
         self.vault.run("DELETE FROM attempts WHERE name = ?", name)
-        self._shut_out(name)
+        shut_out(self.vault, name)
         return given
 
     def people(self) -> pl.DataFrame:
@@ -100,8 +109,11 @@ class Directory:
             raise Conflict(f"{name} is disabled. `settle user role` enables them again.")
         if not 1 <= days <= LONGEST_TOKEN_DAYS:
             raise Refused(f"A token lasts from 1 to {LONGEST_TOKEN_DAYS} days.")
+        if len(label) > LONGEST_LABEL:
+            raise Refused(f"A token's label has at most {LONGEST_LABEL} characters.")
+        self.vault.run("DELETE FROM tokens WHERE expires <= ?", int(time.time()))
+        self.desk.decide(lambda books: [self._one_more_token(books.facts, name, label)])
         token = f"settle_{secrets.token_urlsafe(32)}"
-        self._record(TokenIssued(day=today(), name=name, label=label))
         row = (passwords.digest(token), name, label, int(time.time()) + days * 86_400)
         self.vault.run("INSERT INTO tokens VALUES (?, ?, ?, ?)", *row)
         return token
@@ -124,6 +136,15 @@ class Directory:
         if token_id not in self.tokens(of)["id"]:
             raise NotFound(f"There is no token {token_id!r}. `settle token list` shows them.")
         self.vault.run(f"DELETE FROM tokens WHERE substr(digest, 1, {_ID_LENGTH}) = ?", token_id)
+
+    def _one_more_token(self, facts: Facts, name: str, label: str) -> TokenIssued:
+        if self.tokens(name).height >= MOST_TOKENS:
+            raise Conflict(f"{name} has {MOST_TOKENS} tokens, which is the most. Revoke one first.")
+        day = today()
+        made = facts.decisions(TokenIssued, day, day)
+        if sum(each.decision.name == name for each in made) >= MOST_TOKENS:
+            raise Conflict(f"{name} has had {MOST_TOKENS} new tokens today. Try again tomorrow.")
+        return TokenIssued(day=day, name=name, label=label)
 
     def _named(self, name: str) -> Person:
         query = "SELECT name, role, manager FROM people WHERE name = ?"
@@ -150,7 +171,3 @@ class Directory:
 
     def _record(self, decision: Decision) -> None:
         self.desk.decide(lambda _: [decision])
-
-    def _shut_out(self, name: str) -> None:
-        self.vault.run("DELETE FROM sessions WHERE name = ?", name)
-        self.vault.run("DELETE FROM tokens WHERE name = ?", name)

@@ -73,6 +73,9 @@ def table(
     wanted = show.split() or rows.columns
     if "gauge" in wanted:
         rows = rows.with_columns(gauge=pl.lit(""))
+    if _labels_of(kind) and (unknown := {*wanted} - {*rows.columns, *_labels_of(kind)}):
+        raise KeyError(f"the report {kind} has no {', '.join(unknown)}")
+    # A manager's rows lack some of their report's columns.
     shown = rows.select(name for name in wanted if name in rows.columns)
     labels = labels or _labels_of(kind)
     styles = [_style(name, dtype) for name, dtype in shown.schema.items()]

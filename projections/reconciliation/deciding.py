@@ -64,7 +64,7 @@ def match(day: Day, listed: Sequence[Case], seen_at: int) -> MatchedByHand:
 
 def unmatch(day: Day, match_id: str, seen_at: int) -> UnmatchedByHand:
     """A rule's match is named with its rows, since the rule would otherwise make it again."""
-    rows = matches(day).filter(match=match_id).to_dicts()
+    rows = matches(day).filter(match=match_id).rename({"date": "dated"}).to_dicts()
     if not rows or rows[0]["rule"] == "adjustment":
         advice = f"`settle report matches --date {day.date}` lists them."
         raise NotFound(f"No match {match_id!r} was made on {day.date}. {advice}")

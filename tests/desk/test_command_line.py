@@ -1,8 +1,11 @@
 import json
+import shlex
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
+
+import pytest
 
 from desk.engine import VERSION
 from tests.scenarios.story import FOLDER, write_files
@@ -57,3 +60,28 @@ def test_damaged_or_unwritable_checkpoints_change_no_answer(settle, tmp_path, mo
 
     monkeypatch.setenv("SETTLE_CACHE", str(tmp_path / "funds.toml/no-folder"))
     assert settle(*CASH).rows == first
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ("instruction execute P1 --at ''", "--at '' is not a moment"),
+        ("ingest funds.toml --date ''", "--date '' is not a date"),
+        ("log --from soon", "--from 'soon' is not a date"),
+        ("days --from 2026-03-03 --to 2026-03-02", "before it starts"),
+        ("breach notify 000101 --date 2999-03-02", "has not come yet"),
+        ("periodic-review annual --date 2999-03-02", "has not come yet"),
+        ("template terms --format xlsx", "a TOML file"),
+    ],
+)
+def test_a_slip_is_refused_and_not_taken_for_something_else(settle, tmp_path, command, said):
+    write_files((FOLDER / "evening.case").read_text("utf-8"), tmp_path)
+    settle("ingest", "funds.toml")
+    assert said in settle(*shlex.split(command), status=2).err
+
+
+def test_a_reader_that_stops_early_is_no_finding():
+    command = [sys.executable, "-m", "desk", "version"]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 141)

@@ -68,10 +68,11 @@ def test_a_back_dated_payment_cannot_take_cash_spent_since(settle):
 
 def test_it_is_executed_or_cancelled_but_not_both(settle, postgres_url):
     given(settle, "id=P1 amount=100", store=postgres_url)
+    cancelling = instructions.Request("P1", at=datetime(2026, 3, 2, 10), reason="letter")
     paid, cancelled = at_once(
         postgres_url,
         paying("P1", 10),
-        lambda desk: instructions.cancel(desk, "P1", at=datetime(2026, 3, 2, 10), reason="letter"),
+        lambda desk: instructions.cancel(desk, cancelling),
     )
     assert isinstance(paid, Conflict) != isinstance(cancelled, Conflict)
     assert bank(postgres_url) == Decimal(1000 if isinstance(paid, Conflict) else 900)

@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 
 from desk.web import view
+from desk.web.actions.action import actions
 from desk.web.pages.page import pages
 from desk.web.scope import FOR_MANAGERS, Scope
 from projections.report import reports
@@ -112,13 +113,32 @@ def crawl(browser, starts):
                 waiting.append(link)
 
 
-def test_no_link_is_broken_and_none_leads_to_another_host(week):
-    reached = dict(crawl(week.browser("checker"), ["/?lang=zh"]))
+@pytest.fixture(scope="module")
+def reached(week):
+    return dict(crawl(week.browser("checker"), ["/?lang=zh"]))
+
+
+def test_no_link_is_broken_and_none_leads_to_another_host(reached):
     assert {address: r.status_code for address, r in reached.items() if r.is_error} == {}
     assert len(reached) > len(FOR_MANAGERS)
     for reply in reached.values():
         if reply.headers["content-type"].startswith("text/html"):
             assert not re.search(r'(src|href|action)="(\w+:|//)| style=| on\w+=', reply.text)
+
+
+def test_every_action_has_a_form_with_the_fields_that_it_needs(week, reached):
+    shown = [*reached.values(), week.browser("administrator").get("/users")]
+    offered = set()
+    for form in (f for reply in shown for f in re.findall(r"(?s)<form.*?</form>", reply.text)):
+        fields = set(re.findall(r'<(?:input|select)[^>]* name="(\w+)"', form))
+        paths = re.findall(r'action="/do/([^"]+)"', form)
+        offered.update(paths)
+        for path in paths:
+            given = actions()[path].given.model_fields
+            assert {name for name in given if given[name].is_required()} <= fields, path
+    # These are offered only while something waits for them, and nothing does in this week.
+    waiting = {"changes/approve", "changes/reject", "defaults/confirm", "instructions/override"}
+    assert actions().keys() - offered == waiting
 
 
 def test_a_manager_finds_no_other_fund_on_any_page(week):

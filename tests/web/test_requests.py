@@ -6,8 +6,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
-from desk.web import charts, uploads
-from tests.web.kit import MONDAY, store_files
+from desk.people.directory import Directory
+from desk.web import charts, links, uploads
+from projections.report import report_named
+from tests.instructions import desks
+from tests.web.kit import MONDAY, PASSWORD, serving, store_files
 
 MARKUP = '<script>alert("x")</script>'
 
@@ -213,6 +216,21 @@ def test_an_instruction_is_executed_by_a_checker_as_it_was_seen(server, tmp_path
     assert browser.send_form("/do/instructions/execute", **given, seen_at=server.head).is_redirect
     [row] = server.rows("/reports/instructions")
     assert (row["status"], row["decided_by"]) == ("executed", "checker")
+
+
+def test_an_instruction_that_was_refused_as_late_can_be_released_from_its_page(settle):
+    desks.given(settle, "id=P1 received_at=2026-03-02T16:31", funds={"000101": "fund-of-funds"})
+    assert desks.statuses(settle, f"--at={MONDAY} 16:35") == {"P1": "after_cut_off"}
+    with serving("settle.db", {}) as server:
+        Directory(server.site.desk, server.site.vault).add("wei", "checker", password=PASSWORD)
+        page = server.browser("wei").get(f"/instruction?fund=000101&id=P1&date={MONDAY}").text
+    assert re.findall(r"/do/instructions/(override|execute)", page) == ["override"]
+
+
+def test_every_figure_that_leads_to_a_trace_is_a_column_of_its_report():
+    for name, figures in links.TRACED.items():
+        used = {*figures, *re.findall(r"{(\w+)}", " ".join(figures.values()))}
+        assert used <= report_named(name).columns.keys(), name
 
 
 def test_a_restated_day_shows_what_changed(server, evening):

@@ -3,11 +3,14 @@ import re
 import sqlite3
 import zipfile
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
 from desk.desk import Desk
+from desk.now import today
+from desk.people import passwords
 from desk.people.directory import Directory
 from desk.people.door import Door, NotSignedIn, TooManyAttempts
 from desk.people.vault import Vault
@@ -117,6 +120,48 @@ def test_disabling_and_revoking_work_at_once(server, settle):
     assert server.script("manager").post("/tokens/revoke", json=others).status_code == 404
     promotion = {"name": "administrator", "role": "checker"}
     assert server.script("administrator").post("/users/role", json=promotion).status_code == 422
+
+
+def test_a_new_password_ends_every_other_session_and_token(server):
+    here, elsewhere = server.browser("operator"), server.browser()
+    elsewhere.sign_in("operator")
+    new = "four other plain words"
+    assert here.send_form("/account", old=PASSWORD, new=new, again=new).is_redirect
+    assert here.get("/reports").status_code == 200
+    assert elsewhere.get("/reports").is_redirect
+    assert server.script("operator").get("/funds").status_code == 401
+    assert server.script("checker").get("/funds").status_code == 200
+
+
+def test_a_password_that_is_reset_during_a_sign_in_opens_no_session(store_location, monkeypatch):
+    with Desk.open(store_location, create=True) as desk, Vault(desk) as vault:
+        directory, matches = Directory(desk, vault), passwords.matches
+        directory.add("wei", "operator", password=PASSWORD)
+
+        def slowly(stored, password):
+            directory.reset_password("wei")
+            return matches(stored, password)
+
+        monkeypatch.setattr(passwords, "matches", slowly)
+        with pytest.raises(NotSignedIn):
+            Door(vault).sign_in("wei", PASSWORD, "here")
+
+
+def test_tokens_are_limited_in_number_and_so_cannot_swell_the_log(server, monkeypatch):
+    """The manager's user, who may otherwise write nothing, has one from today already."""
+    monkeypatch.setattr("desk.people.directory.MOST_TOKENS", 2)
+    browser, directory = server.browser("manager"), Directory(server.site.desk, server.site.vault)
+    assert browser.send_form("/do/tokens/add", label="x" * 101).status_code == 422
+    assert browser.send_form("/do/tokens/add", label="second").is_redirect
+    before = server.head
+    assert "Revoke one first" in browser.send_form("/do/tokens/add", label="third").text
+    browser.send_form("/do/tokens/revoke", id=directory.tokens("manager")["id"][0])
+    assert "tomorrow" in browser.send_form("/do/tokens/add", label="third").text
+    assert server.head == before
+
+    monkeypatch.setattr("desk.people.directory.today", lambda: today() + timedelta(1))
+    assert browser.send_form("/do/tokens/add", label="third").is_redirect
+    assert directory.tokens("manager").height == 2
 
 
 def test_a_managers_user_needs_a_manager_that_the_terms_name(server, settle):

@@ -8,7 +8,7 @@ from desk.web.actions.action import AtAMoment, Reply, SeenAt, Text, action, reco
 
 class OfAnInstruction(AtAMoment):
     instruction_id: Text
-    fund: Text
+    fund: Text | None = None
     seen_at: SeenAt = None
 
     def request(self, command_id: str | None) -> instructions.Request:

@@ -65,7 +65,8 @@ def change_password(visit: Visit) -> Response:
         raise Refused("The present password is wrong.") from None
     visit.request.cookies[SESSION_COOKIE] = secret
     visit.site.messages[visit.csrf] = Reply(
-        message="Your password is changed.", message_zh="密码已修改。"
+        message="Your password is changed. Your other sessions and your tokens have ended.",
+        message_zh="密码已修改，其他会话和全部令牌已失效。",
     )
     response = visit.redirect("/")
     visit.set_cookie(response, SESSION_COOKIE, secret)

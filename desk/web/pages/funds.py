@@ -16,6 +16,7 @@ from desk.web.guard import POLICY
 from desk.web.pages.page import draw, listing, page
 from desk.web.view import Rows, View
 from desk.web.visit import Visit
+from settlement.domain.decisions.instructions import OVERRIDABLE
 from settlement.domain.errors import NotFound, Refused
 from settlement.domain.instruction import TO_PAY
 from settlement.store.errors import Unavailable
@@ -139,8 +140,12 @@ def instruction(visit: Visit) -> Response:
         raise NotFound(f"There is no such instruction on {visit.view.day}.")
     found = rows.row(0, named=True)
     payments = visit.view.frame("payments", found["fund"])
-    is_open = found["status"] in (*TO_PAY, "held")
-    return draw(visit, "instruction", rows=rows, found=found, payments=payments, is_open=is_open)
+    status = found["status"]
+    next_step = {
+        "may_execute": status in TO_PAY,
+        "may_release": status in ("held", "refused") and found["reason"] in OVERRIDABLE,
+    }
+    return draw(visit, "instruction", rows=rows, found=found, payments=payments, **next_step)
 
 
 @page("/defaults/{id:path}", May.READ)

@@ -106,6 +106,7 @@ def _jinja() -> Environment:
         edition=edition,
         charts=charts,
         tone=words.tone,
+        word_in=words.word,
         label_of=lambda name: report_named(name).label,
     )
     jinja.filters.update(shown=shown, count="{:,}".format, without_flags=without_flags)
