@@ -34,7 +34,7 @@ LINE: Final[Columns] = {
     "withdrawable": pl.Boolean,
     **dict.fromkeys(["value", "quantity", "face", "premium", "turnover", "offered"], AMOUNT),
     **dict.fromkeys(["average_maturity", "average_life"], pl.Int64),
-    "meets_tier": pl.Boolean,
+    **dict.fromkeys(["meets_tier", "repaid"], pl.Boolean),
     "dealt": AMOUNT,  # the part of the value that today's dealing added; negative if it took away
     "gone": pl.Boolean,  # sold or closed today, and here only for what was dealt
     **dict.fromkeys(["unknown", "unknown_zh"], pl.String),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from projections.day import Day
+from projections.limits import extensions
 from projections.limits.attributes import described
 from projections.limits.funds import supervised
 from projections.limits.lines import LINE, lines
@@ -22,7 +23,7 @@ class Portfolios:
 
 def as_they_stand(day: Day) -> Portfolios:
     funds = supervised(day)
-    own = stack([lines(day), _whole_funds(funds), _maturities(day)], LINE)
+    own = stack([lines(day), _whole_funds(funds), _maturities(day), extensions.as_lines(day)], LINE)
     return portfolios(day, funds, own.join(funds.select("fund", "portfolio"), "fund"))
 
 

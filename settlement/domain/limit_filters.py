@@ -60,7 +60,7 @@ OF_LINES: Final[Attributes] = {
     **dict.fromkeys(["rating", "issuer_rating"], "rating"),
     **dict.fromkeys(["matures_in", "reprices_in", "term", "age"], "span"),
     **dict.fromkeys(["in_scope", "locked_up", "illiquid", "withdrawable"], "flag"),
-    **dict.fromkeys(["resets_again", "index_fund", "meets_tier"], "flag"),
+    **dict.fromkeys(["resets_again", "index_fund", "meets_tier", "repaid"], "flag"),
     **dict.fromkeys(["fund_net_assets", "average_net_assets"], "number"),
     **dict.fromkeys(["average_maturity", "average_life"], "number"),
 }

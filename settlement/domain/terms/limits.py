@@ -51,6 +51,9 @@ def _cure(given: object) -> str | Span:
     return str(given) if given in (NO_CURE, NO_ADDITIONS) else read_span(given)
 
 
+Counted = Literal[
+    "holdings", "trades", "bids", "collateral", "matured_repos", "total_assets", "maturity"
+]
 Lines = Annotated[Filter, PlainValidator(partial(read_filter, OF_LINES))]
 Percent = Annotated[Decimal, PlainValidator(_percent)]
 
@@ -70,9 +73,7 @@ class Limit(Block):
     off: bool = False
 
     when: Annotated[Filter, PlainValidator(partial(read_filter, OF_FUNDS))] = ((),)
-    counts: Literal["holdings", "trades", "bids", "collateral", "total_assets", "maturity"] = (
-        "holdings"
-    )
+    counts: Counted = "holdings"
     where: Lines = ()
     less: Lines = ()
     sum: Literal["value", "quantity", "face", "premium", "turnover"] | None = None
