@@ -52,16 +52,26 @@ SeenAt = Annotated[
     int | None,
     Option(min=1, metavar="N", help="The log position that you saw. A change since is refused."),
 ]
-Paths = Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders and zips.")]
+Paths = Annotated[list[Path], Argument(metavar="PATH", help="Files, folders and zips.")]
 Port = Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any that is free.")]
 USUAL_PORT = 8000
 
 _EVERYWHERE: dict[str, tuple[Any, object]] = {
     "store": (
-        Annotated[str | None, Option(help="A SQLite path or a postgresql:// URL [SETTLE_STORE].")],
+        Annotated[
+            str | None,
+            Option(
+                "--store",
+                metavar="STORE",
+                help="A SQLite path or a postgresql:// URL [SETTLE_STORE].",
+            ),
+        ],
         None,
     ),
-    "user": (Annotated[str | None, Option(help="Who is acting [SETTLE_USER].")], None),
+    "user": (
+        Annotated[str | None, Option(metavar="NAME", help="Who is acting [SETTLE_USER].")],
+        None,
+    ),
     "verbose": (Annotated[bool, Option("--verbose", help="Log each step.")], False),
     "log_json": (
         Annotated[bool, Option("--log-json", envvar="SETTLE_LOG_JSON", help="Log as JSON.")],
@@ -92,7 +102,7 @@ Command = Callable[..., int | None]
 def group(name: str, help: str) -> typer.Typer:
     """A family of commands, such as `settle break assign`."""
     family = typer.Typer(help=help, no_args_is_help=True, rich_markup_mode=None)
-    app.add_typer(family, name=name)
+    app.add_typer(family, name=name, short_help=_first_sentence(help))
     return family
 
 
@@ -115,7 +125,12 @@ def command(
         ]
         run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
         run.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
-        within.command(name)(run)
+        within.command(name, short_help=_first_sentence(function.__doc__ or ""))(run)
         return function
 
     return register
+
+
+def _first_sentence(text: str) -> str:
+    """For a list of commands. Left to itself, the library cuts it off at the screen's edge."""
+    return text.partition("\n")[0].partition(". ")[0].removesuffix(".") + "."

@@ -66,7 +66,7 @@ class Scope:
             return rows
         if name == "deadlines":  # it leaves the list on the day that the regulator is told
             rows = rows.filter(pl.col("kind") != "limit_escalation")
-        return self.rows(rows.drop(_WITHHELD.get(name, ()), strict=False))
+        return self.rows(rows.drop(_WITHHELD.get(name, ())))
 
     def rows(self, rows: pl.DataFrame) -> pl.DataFrame:
         if self.funds is None:

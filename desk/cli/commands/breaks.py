@@ -74,7 +74,7 @@ def assign(
     chosen: "Selection",
     owner: Annotated[str, Option(metavar="NAME", help="Who is to follow them up.")],
 ) -> "Done":
-    """Give them to somebody."""
+    """Give breaks to somebody."""
     from desk.decisions import breaks
 
     return breaks.assign(desk, chosen, owner)
@@ -86,7 +86,7 @@ def comment(
     chosen: "Selection",
     text: Annotated[str, Option("--text", metavar="TEXT", help="The note.")],
 ) -> "Done":
-    """Add a note to their history."""
+    """Add a note to breaks' history."""
     from desk.decisions import breaks
 
     return breaks.comment(desk, chosen, text)
@@ -98,7 +98,7 @@ def attach(
     chosen: "Selection",
     file: Annotated[Path, Option("--file", metavar="FILE", help="At most 10 MB.")],
 ) -> "Done":
-    """Keep a file in the log as their evidence."""
+    """Keep a file in the log as evidence about breaks."""
     from desk.decisions import breaks
 
     try:
@@ -116,7 +116,7 @@ def accept(
     until: Annotated[str, Option(metavar="D", help="The last day on which they may stand.")],
     reason: ReasonOption = None,
 ) -> "Done":
-    """Propose to let them stand for a time."""
+    """Propose to let breaks stand for a time."""
     from desk.decisions import breaks
 
     return breaks.accept(desk, chosen, parse_date(until, "--until"), reason=reason)
@@ -159,7 +159,7 @@ def reject(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "D
 
 @_on_breaks("Matched them as {match}.")
 def match(desk: "Desk", chosen: "Selection", reason: ReasonOption = None) -> "Done":
-    """Say that their trades or bank lines are the same business. They must add up."""
+    """Say that breaks' trades or bank lines are the same business. They must add up."""
     from desk.decisions import breaks
 
     return breaks.match(desk, chosen, reason=reason)

@@ -16,11 +16,11 @@ Which = Annotated[
     str, Argument(metavar="DEFAULT", help="Its id, such as 000102/2026-03-06, or just the fund.")
 ]
 Fund = Annotated[str, Argument(metavar="FUND", help="The fund's code.")]
-Lines = Annotated[
-    list[str], Argument(metavar="SECURITY=QUANTITY...", help="Such as 600000.SH=1000.")
-]
+Lines = Annotated[list[str], Argument(metavar="SECURITY=QUANTITY", help="Such as 600000.SH=1000.")]
 Amount = Annotated[str, Option(metavar="YUAN", help="How much.")]
-Reference = Annotated[str | None, Option(help="The payment's reference at the bank.")]
+Reference = Annotated[
+    str | None, Option(metavar="TEXT", help="The payment's reference at the bank.")
+]
 Costs = Annotated[str, Option(metavar="YUAN", help="What it cost to do.")]
 
 
@@ -71,13 +71,16 @@ def dispose(
     default: Which,
     proceeds: Annotated[str, Option(metavar="YUAN", help="Before costs.")],
     securities: Annotated[
-        list[str] | None, Argument(metavar="[SECURITY=QUANTITY...]", help="All, if none is named.")
+        list[str] | None, Argument(metavar="SECURITY=QUANTITY", help="All, if none is named.")
     ] = None,
     costs: Costs = "0",
     at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:
-    """Transferred or locked securities were sold, from T+3."""
+    """Transferred or locked securities were sold, from T+3.
+
+    For securities sold over another's default, give their fund. It bears none of the costs.
+    """
     sold = parse_quantities(securities or ())
     amounts = parse_amount(proceeds, "--proceeds"), parse_amount(costs, "--costs")
     _record(call, at, reason, lambda handling: handling.dispose(default, sold, *amounts))
@@ -88,7 +91,9 @@ def recover(
     call: Call,
     default: Which,
     amount: Amount,
-    account: Annotated[str, Option(help="The manager's own account that was debited.")],
+    account: Annotated[
+        str, Option(metavar="NUMBER", help="The manager's own account that was debited.")
+    ],
     at: HappenedAt = None,
     reason: ReasonOption = None,
 ) -> None:

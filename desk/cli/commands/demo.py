@@ -11,7 +11,7 @@ from desk.cli.call import Call
 def demo(
     call: Call,
     folder: Annotated[
-        Path | None, Argument(metavar="[FOLDER]", help="Where to leave the files and the store.")
+        Path | None, Argument(metavar="FOLDER", help="Where to leave the files and the store.")
     ] = None,
     serve: Annotated[bool, Option("--serve", help="Then serve the pages on it.")] = False,
     port: Port = USUAL_PORT,

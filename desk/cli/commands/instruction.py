@@ -7,7 +7,7 @@ from desk.cli.app import FundOption, HappenedAt, ReasonOption, SeenAt, command, 
 from desk.cli.call import Call
 from desk.parsing import maybe_moment
 
-family = group("instruction", "Execute, cancel, hold or release a payment instruction.")
+family = group("instruction", "Execute, cancel, hold or override a payment instruction.")
 
 _STEPS = {
     "execute": "Pay it. This takes a second person, and checks its status and the cash again.",

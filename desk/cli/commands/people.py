@@ -24,7 +24,8 @@ Role = Annotated[
     Option(help="What they may do."),
 ]
 Manager = Annotated[
-    str | None, Option(help="For the role manager: whose funds, as the terms name it.")
+    str | None,
+    Option(metavar="NAME", help="For the role manager: whose funds, as the terms name it."),
 ]
 FromInput = Annotated[
     bool, Option("--password-stdin", help="Read the password, and make no one-time one.")
@@ -82,8 +83,8 @@ def password(call: Call, name: Name, given: FromInput = False) -> None:
 def add_token(
     call: Call,
     name: Name,
-    label: Annotated[str, Option(help="What it is for.")] = "",
-    days: Annotated[int, Option(help="How long it lasts.")] = 90,
+    label: Annotated[str, Option(metavar="TEXT", help="What it is for.")] = "",
+    days: Annotated[int, Option(metavar="N", help="How long it lasts.")] = 90,
 ) -> None:
     """Print a new token for a user. It cannot be shown again."""
     with _directory(call) as directory:

@@ -14,7 +14,7 @@ from settlement.domain.errors import Refused
 def serve(
     call: Call,
     port: Port = USUAL_PORT,
-    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+    host: Annotated[str, Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
     certificate: Annotated[Path | None, Option(metavar="FILE", help="For HTTPS, as PEM.")] = None,
     key: Annotated[Path | None, Option(metavar="FILE", help="The certificate's key.")] = None,
     max_upload: Annotated[int, Option(min=1, metavar="MB", help="The largest upload.")] = 2048,

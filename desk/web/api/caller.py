@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Final
 
 import polars as pl
@@ -53,26 +53,45 @@ def caller(needs: May) -> Callable[..., Caller]:
     return known
 
 
-def viewer(needs: May) -> Callable[..., View]:
+def at_the_head(needs: May) -> Callable[..., View]:
+    """For a read that has no day and no past. A script waits for the head, as a page does not."""
     who = caller(needs)
 
-    def view(
-        calling: Annotated[Caller, Depends(who)],
-        date: Annotated[datetime.date | None, Query(description="By default the latest.")] = None,
-        as_of: Annotated[
-            str | None, Query(description="A log position, a recorded time, or `close`.")
-        ] = None,
-    ) -> View:
-        """A script waits for the head, where a page would show the position before."""
-        site = calling.site
-        return View(site, calling.person, site.desk.store.head(), date, as_of or None)
+    def view(calling: Annotated[Caller, Depends(who)]) -> View:
+        return View(calling.site, calling.person, calling.site.desk.store.head())
 
     return view
 
 
-Reader = Annotated[View, Depends(viewer(May.READ))]
-Auditor = Annotated[View, Depends(viewer(May.AUDIT))]
-Trusted = Annotated[View, Depends(viewer(May.ORIGINALS))]
+def on_a_day(needs: May) -> Callable[..., View]:
+    latest = at_the_head(needs)
+
+    def view(
+        now: Annotated[View, Depends(latest)],
+        date: Annotated[datetime.date | None, Query(description="By default the latest.")] = None,
+    ) -> View:
+        return replace(now, asked_day=date)
+
+    return view
+
+
+def as_of_a_point(needs: May) -> Callable[..., View]:
+    dated = on_a_day(needs)
+
+    def view(
+        now: Annotated[View, Depends(dated)],
+        as_of: Annotated[
+            str | None, Query(description="A log position, a recorded time, or `close`.")
+        ] = None,
+    ) -> View:
+        return replace(now, as_of=as_of or None)
+
+    return view
+
+
+Reader = Annotated[View, Depends(as_of_a_point(May.READ))]
+Auditor = Annotated[View, Depends(as_of_a_point(May.AUDIT))]
+Trusted = Annotated[View, Depends(at_the_head(May.ORIGINALS))]
 
 
 @dataclass(frozen=True)

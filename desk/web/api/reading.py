@@ -12,7 +12,17 @@ from desk.output.cells import Language
 from desk.people.directory import Directory
 from desk.people.roles import May
 from desk.web import downloads, reads, work
-from desk.web.api.caller import Auditor, Listed, Reader, Row, Trusted, Window, as_rows, viewer
+from desk.web.api.caller import (
+    Auditor,
+    Listed,
+    Reader,
+    Row,
+    Trusted,
+    Window,
+    as_rows,
+    at_the_head,
+    on_a_day,
+)
 from desk.web.view import Rows, View
 from projections.report import reports
 
@@ -47,7 +57,7 @@ def funds(view: Reader, window: Window) -> Listed:
 
 
 @router.get("/reports")
-def report_names(view: Reader) -> list[Row]:
+def report_names(view: Annotated[View, Depends(at_the_head(May.READ))]) -> list[Row]:
     """The reports that you may ask for, with their columns."""
     return [
         {"name": each.name, "label": each.label, "shows": each.summary, "columns": each.columns}
@@ -152,7 +162,7 @@ def steps(view: Auditor, window: Window, fund: str | None = None) -> Listed:
 
 
 @router.get("/replay")
-def replay(view: Auditor, window: Window) -> Listed:
+def replay(view: Annotated[View, Depends(on_a_day(May.AUDIT))], window: Window) -> Listed:
     """The rows in which the day, rebuilt from the log, differs from its seals. None, if sound."""
     seals = view.afresh(work.replay, view.day)
     return window.of(view, Rows(replaying.as_rows(seals)))
@@ -165,13 +175,17 @@ def diff(view: Auditor, window: Window, name: str, before: str = "close") -> Lis
 
 
 @router.get("/chain")
-def chain(view: Auditor, head: str | None = None) -> dict[str, Any]:
+def chain(
+    view: Annotated[View, Depends(at_the_head(May.AUDIT))], head: str | None = None
+) -> dict[str, Any]:
     """Check the whole log. It is sound if there are no `findings`."""
     return asdict(view.afresh(work.chain, head))
 
 
 @router.get("/evidence", response_class=Response)
-def evidence(view: Trusted, first: First = None, last: Last = None) -> Response:
+def evidence(
+    view: Annotated[View, Depends(on_a_day(May.ORIGINALS))], first: First = None, last: Last = None
+) -> Response:
     """The evidence pack, as a zip."""
     return downloads.evidence(view, first or last or view.day, last or view.day)
 
@@ -189,6 +203,6 @@ def held_file(view: Trusted, id: str) -> Response:
 
 
 @router.get("/users")
-def users(view: Annotated[View, Depends(viewer(May.ADMINISTER))], window: Window) -> Listed:
+def users(view: Annotated[View, Depends(at_the_head(May.ADMINISTER))], window: Window) -> Listed:
     """The users and their roles."""
     return window.of(view, Rows(Directory(view.site.desk, view.site.vault).people()))
