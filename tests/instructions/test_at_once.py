@@ -94,3 +94,19 @@ def test_an_id_that_two_funds_use_needs_the_fund(settle):
     command = ["instruction", "execute", "P1", "--at=2026-03-02 10:00", "--user=checker"]
     assert "Give --fund" in settle(*command, status=2).err
     assert "000102's instruction P1 is executed" in settle(*command, "--fund=000102").out
+
+
+def test_one_that_is_replaced_while_a_checker_waits_to_write_is_not_paid(settle, monkeypatch):
+    given(settle, "id=P1 amount=100")
+    sent, decide = Path("instructions.csv"), Desk.decide
+    seen_at = settle("log", "--last=1", "--format=json").rows[0]["position"]
+
+    def after_another_writer(desk, *arguments, **more):
+        sent.write_text(sent.read_text().replace(",100,", ",900,"))
+        settle("ingest", sent, "--replace", "--reason=a slip")
+        return decide(desk, *arguments, **more)
+
+    monkeypatch.setattr(Desk, "decide", after_another_writer)
+    execute = ("instruction", "execute", "P1", "--at=2026-03-02 10:00", "--user=checker")
+    assert "since you looked" in settle(*execute, "--seen-at", seen_at, status=2).err
+    assert bank("settle.db") == Decimal(1000)
