@@ -50,7 +50,8 @@ services:
       timeout: 10s
       start_period: 30s
 
-  # For `settle replay --cluster`. Dask runs whatever it is sent, so no port of it is published.
+  # For --cluster in `settle replay` and `settle verify`. Dask runs whatever it is sent, so no port
+  # of it is published.
   scheduler:
     <<: *settle
     profiles: [cluster]
@@ -59,7 +60,8 @@ services:
   worker:
     <<: *settle
     profiles: [cluster]
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    # Dask's own limit is one core's share of the machine's memory, which a large day exceeds.
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads=1, --memory-limit=0, --no-dashboard]
     deploy:
       replicas: ${SETTLE_WORKERS:-2}
 

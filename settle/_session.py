@@ -12,7 +12,6 @@ import structlog
 from desk import explaining, logs
 from desk import ingest as ingesting
 from desk.audit import asking, closing, history, querying, replaying
-from desk.audit.spreading import Workers
 from desk.audit.verifying import verify_log
 from desk.desk import Desk
 from desk.intake.storing import files_in, warnings_after
@@ -122,7 +121,7 @@ class Session:
     def replay(self, day: When, until: When | None = None) -> pl.DataFrame:
         """The rows that differ from the seals: none, if all is well."""
         question = _question(_date(day), until, None)
-        return replaying.as_rows(replaying.replay(self._desk, question, Workers()))
+        return replaying.as_rows(replaying.replay(self._desk, question))
 
     def diff(
         self,
@@ -149,8 +148,13 @@ class Session:
     def original(self, position: int) -> bytes:
         return self._desk.store.original(position)
 
-    def verify(self, head: str | None = None) -> Verified:
-        checked, _ = verify_log(self._desk, head)
+    def verify(
+        self, head: str | None = None, day: When | None = None, until: When | None = None
+    ) -> Verified:
+        """With a day or a range, only those days' files and seals are read."""
+        first = None if day is None else _date(day)
+        last = first if until is None else _date(until)
+        checked, _ = verify_log(self._desk, head, first=first, last=last)
         return Verified(str(checked.head), tuple(map(str, checked.findings)))
 
 

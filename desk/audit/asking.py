@@ -6,11 +6,10 @@ from datetime import date
 import polars as pl
 
 from desk.as_of import AsOf, is_close, position_of, seal_of
-from desk.audit.closing import changed_reports
-from desk.audit.sealing import first_covered, sealed_reports
+from desk.audit.restating import restatements
+from desk.audit.sealing import sealed_reports
 from desk.desk import Desk
 from desk.reporting import Answer, Question, answer, check_question, dated, days_asked, of_funds
-from projections.books import Books
 from projections.report import Report
 from settlement.domain.decisions.seals import Seal, Seals
 from settlement.domain.frames import conform
@@ -22,24 +21,6 @@ def ask(desk: Desk, report: Report, question: Question, as_of: AsOf = None) -> A
     books = desk.books(position_of(desk.store, as_of))
     given = answer(books, report, question)
     return replace(given, warnings=[*restatements(books, question, report), *given.warnings])
-
-
-def restatements(books: Books, question: Question, *reports: Report) -> list[str]:
-    """A warning for each closed day on which one of these no longer says what was sealed."""
-    if question.at:
-        return []
-    seals, warnings = Seals.of(books.facts), []
-    for day in (day for day in seals.days if day >= question.first):
-        firsts = {each.name: first_covered(books, each, day) for each in reports if each.sealed}
-        names = [n for n, first in firsts.items() if first <= (question.last or question.first)]
-        if not names:
-            break
-        if changed := changed_reports(books, seals.one(day), *names):
-            name = changed[0]
-            span = f"--date {day}" if firsts[name] == day else f"--from {firsts[name]} --to {day}"
-            how = f"`settle diff {name} {span}` shows how."
-            warnings.append(f"{day} was restated after its close. {how}")
-    return warnings
 
 
 def _as_sealed(desk: Desk, report: Report, question: Question, as_of: AsOf) -> Answer:

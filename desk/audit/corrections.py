@@ -14,6 +14,8 @@ from settlement.domain.tables.standing import SHIPPED
 from settlement.feeds.registry import Incoming, recognise
 from settlement.store.store import Receipt, Withdrawal
 
+LONGEST_GAP = timedelta(days=180)
+
 
 def withdraw(
     desk: Desk, position: int, row: int | None, reason: str | None, command_id: str | None = None
@@ -26,9 +28,6 @@ def withdraw(
         command_id=command_id,
         check=lambda facts: desk.check_second_person(facts, "a withdrawal"),
     )
-
-
-LONGEST_GAP = timedelta(days=180)
 
 
 def reread(desk: Desk, position: int, reason: str | None) -> Receipt:

@@ -9,7 +9,7 @@ import polars as pl
 from desk.as_of import AsOf, engine_warnings, is_close, position_of
 from desk.audit.history import described
 from desk.desk import Desk
-from desk.reporting import Question, answer, days_asked
+from desk.reporting import Question, answer, days_asked, of_funds
 from projections.canonical import lines, only_in
 from projections.report import Report
 from settlement.domain.errors import Refused
@@ -68,9 +68,7 @@ def diff(desk: Desk, report: Report, question: Question, before: int, after: int
         # A fund that is known later has no rows earlier, which is no mistake of the asker's.
         whole = Question(question.first, question.last, question.at)
         rows = answer(desk.books(position), report, whole).rows
-        if question.funds is not None:
-            rows = rows.filter(pl.col("fund").is_in(question.funds))
-        return _Point(position, rows)
+        return _Point(position, of_funds(rows, question.funds))
 
     def causes(early: _Point, late: _Point) -> Iterator[tuple[int, pl.DataFrame]]:
         """By halving, so that a month of commits costs few reports."""
@@ -84,7 +82,8 @@ def diff(desk: Desk, report: Report, question: Question, before: int, after: int
         yield from causes(early, middle)
         yield from causes(middle, late)
 
-    first, last = at(before), _Point(after, answer(desk.books(after), report, question).rows)
+    last = _Point(after, answer(desk.books(after), report, question).rows)  # checks the question
+    first = at(before)
     cause = {line: position for position, rows in causes(first, last) for line in lines(rows)}
     changes = _changes(first, last)
     told = {

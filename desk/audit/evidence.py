@@ -9,8 +9,8 @@ from datetime import date
 from pathlib import PurePosixPath
 from typing import IO
 
-from desk.audit.closing import changed_reports, closed_days
 from desk.audit.history import Filter, events_of, logged, stored_files
+from desk.audit.restating import changed_reports, closed_days
 from desk.audit.sealing import reports_to_seal, sealed_reports
 from desk.desk import Desk
 from desk.engine import engine_version

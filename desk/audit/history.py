@@ -8,10 +8,11 @@ from typing import Final
 import polars as pl
 
 from settlement.domain.clock import MOMENT, in_shanghai
-from settlement.domain.decisions.seals import DayClosed, ReportsSealed, StateSealed
+from settlement.domain.decisions.seals import DayClosed
 from settlement.domain.events import Decision
 from settlement.domain.frames import Columns, frame
-from settlement.store.events import BULK, FileDelivered, FileRead, LogEvent, Withdrawn
+from settlement.store.chain import CARGO
+from settlement.store.events import FileDelivered, FileRead, LogEvent, Withdrawn
 from settlement.store.history import Commit
 from settlement.store.store import Store
 
@@ -51,7 +52,15 @@ _FILE: Final[Columns] = {
     "actor": pl.String,
     "sha256": pl.String,
 }
-_CARGO: Final = {*BULK, ReportsSealed.TOPIC, StateSealed.TOPIC}
+FILE_LABELS: Final = {
+    **LABELS,
+    "state": "状态",
+    "feed": "类型",
+    "rows": "行数",
+    "file": "文件",
+    "size": "字节",
+    "sha256": "文件摘要",
+}
 _PAGE: Final = 500
 
 
@@ -105,7 +114,7 @@ def described(store: Store, commit: Commit) -> dict[str, object]:
 
 def events_of(store: Store, commit: Commit) -> Sequence[Decision | LogEvent]:
     """Without those that only carry a file's bytes or a seal's rows."""
-    told = [(each.stream, each.version) for each in commit.events if each.topic not in _CARGO]
+    told = [(each.stream, each.version) for each in commit.events if each.topic not in CARGO]
     return store.log.events_at(told)
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 import polars as pl
 
 from desk.audit import sealing
-from desk.audit.spreading import Workers, spread
+from desk.audit.spreading import IN_THIS_PROCESS, Workers, spread
 from desk.checkpoints import CheckpointFolder
 from desk.desk import Desk
 from desk.engine import engine_version
@@ -57,7 +57,7 @@ class Replayed:
     """The engine that sealed the day, if it is not this one."""
 
 
-def replay(desk: Desk, question: Question, workers: Workers) -> list[Replayed]:
+def replay(desk: Desk, question: Question, workers: Workers = IN_THIS_PROCESS) -> list[Replayed]:
     """Every seal of each trading day asked for, restated ones too."""
     books = desk.books()
     seals = Seals.of(books.facts)
@@ -65,7 +65,7 @@ def replay(desk: Desk, question: Question, workers: Workers) -> list[Replayed]:
     for day in days:
         seals.one(day)  # refuses a day that was never closed
     positions = [seal.position for day in days for seal in seals.of_day(day)]
-    results = spread(desk, replay_seals, positions, workers)
+    results = spread(desk, _replay_seals, positions, workers)
     shown = desk.progress([day for day in days for _ in seals.of_day(day)])
     return [result for _, result in zip(shown, results, strict=True)]
 
@@ -79,7 +79,7 @@ def as_rows(results: Sequence[Replayed]) -> pl.DataFrame:
     return frame(rows, {**dict.fromkeys(LABELS, pl.String), "date": pl.Date, "seal": pl.Int64})
 
 
-def replay_seals(store: Store, positions: Sequence[int]) -> Iterator[Replayed]:
+def _replay_seals(store: Store, positions: Sequence[int]) -> Iterator[Replayed]:
     """No checkpoint from before is used: those of this run go in a folder that ends with it."""
     seals = {seal.position: seal for seal in Seals.of(store.facts()).made}
     with tempfile.TemporaryDirectory(prefix="settle-replay-") as scratch:
@@ -99,19 +99,16 @@ def replay_seals(store: Store, positions: Sequence[int]) -> Iterator[Replayed]:
 def _sealed_start(facts: Facts, seal: Seal) -> tuple[date, Mapping[str, bytes]] | None:
     """The latest sealed state that the day can start from.
 
-    That is the previous day's where the chain holds. After a restatement it is the last seal that
-    the correction left alone. Another engine's state may have another shape, so it is never used.
+    That is the last seal whose inputs no correction had touched when this day was closed. Equal
+    digests of the two states would not do: a close that missed the correction has them too.
+    Another engine's state may have another shape, so it is never used.
     """
     books = Books(facts)
-    day = seal.decision.day
-    previous_day = books.standing.trading.shift(day, -1)
-    earlier = [each for each in Seals.of(facts).made if each.decision.day < day]
+    earlier = [each for each in Seals.of(facts).made if each.decision.day < seal.decision.day]
     for each in sorted(earlier, key=lambda s: (s.decision.day, s.position), reverse=True):
         closed = each.decision
-        if closed.engine != engine_version() or closed.day < books.first_day:
-            continue
-        chained = (closed.day, closed.closing) == (previous_day, seal.decision.opening)
-        if chained or books.key(closed.day) == closed.inputs:
+        is_ours = closed.engine == engine_version()
+        if is_ours and sealing.inputs_of(books, closed.day) == closed.inputs:
             return closed.day + ONE_DAY, sealing.sealed_state(facts, each)
     return None
 

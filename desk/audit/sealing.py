@@ -37,6 +37,11 @@ def first_covered(books: Books, report: Report, day: date) -> date:
     return books.standing.trading.shift(day, -1) + ONE_DAY if report.daily else day
 
 
+def inputs_of(books: Books, day: date) -> str | None:
+    """A digest of all that the day's books depend on. None before they begin."""
+    return books.key(day) if day >= books.first_day else None
+
+
 def state_at_end(books: Books, day: date) -> dict[str, bytes]:
     today = books.day(day)
     return {name: each.dump(each(today)) for name, each in sorted(closing_state().items())}

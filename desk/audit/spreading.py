@@ -1,13 +1,17 @@
 """Long audits in parts: in this process, over local cores, or over a Dask cluster."""
 
 import multiprocessing
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from functools import partial
+from math import ceil
 from typing import TypeVar
 
+from desk import logs
 from desk.desk import Desk
 from desk.engine import engine_version
 from settlement.domain.errors import Refused
@@ -19,7 +23,9 @@ Work = Callable[[Store, Sequence[Item]], Iterable[Result]]
 
 PARTS_A_WORKER = 4
 """Enough that a slow or lost part costs little, and few enough that opening the store does too."""
-CONNECT_SECONDS = 15
+MOST_IN_A_PART = 10_000
+WAIT_SECONDS = 15
+"""For a scheduler to answer, or to have a worker."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,9 @@ class Workers:
     processes: int = 1
     cluster: str | None = None
     """A Dask scheduler's address."""
+
+
+IN_THIS_PROCESS = Workers()
 
 
 def spread(
@@ -58,12 +67,17 @@ def _on_cluster(
     except ImportError:
         raise Refused('--cluster needs Dask. Install the extra: pip install ".[cluster]"') from None
     try:
-        with Client(address, timeout=CONNECT_SECONDS) as client:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-            # The scheduler gives a dead worker's parts to the others.
-            for part in client.map(work, _parts(items, len(client.nthreads())), pure=False):
-                yield from part.result()
-    except (OSError, ValueError, KilledWorker) as error:
+        with Client(address, timeout=WAIT_SECONDS, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=WAIT_SECONDS)
+            parts = deque(client.map(work, _parts(items, len(client.nthreads())), pure=False))
+            while parts:
+                # The scheduler gives a dead worker's parts to the others. With no others, it
+                # would wait for ever.
+                while not parts[0].done():
+                    client.wait_for_workers(1, timeout=WAIT_SECONDS)
+                    time.sleep(0.1)
+                yield from parts.popleft().result()
+    except (OSError, ValueError, KilledWorker, CancelledError) as error:
         raise Refused(f"The cluster at {address} cannot do the work: {error}") from None
 
 
@@ -72,10 +86,14 @@ def _on_worker(
 ) -> list[Result]:
     if engine != engine_version():
         raise Refused(f"A worker has the engine {engine_version()}. Install {engine} on all.")
-    with Store.open(address) as store:
-        return list(work(store, items))
+    logs.configure(as_json=False, verbose=False)  # or they would go to standard output
+    try:
+        with Store.open(address) as store:
+            return list(work(store, items))
+    except Refused as refusal:
+        raise Refused(str(refusal)) from None  # unpickled, a subclass would word itself twice
 
 
 def _parts(items: Sequence[Item], workers: int) -> list[Sequence[Item]]:
-    size = -(-len(items) // (max(1, workers) * PARTS_A_WORKER))
+    size = min(ceil(len(items) / (max(1, workers) * PARTS_A_WORKER)), MOST_IN_A_PART)
     return [items[start : start + size] for start in range(0, len(items), size or 1)]

@@ -10,6 +10,7 @@ import polars as pl
 
 from desk.audit.history import LABELS as LOG_LABELS
 from desk.audit.history import LOGGED, described
+from desk.audit.sealing import inputs_of
 from desk.desk import Desk
 from desk.reporting import Question, check_funds, days_asked, of_funds
 from projections.books import Books
@@ -59,20 +60,16 @@ def steps(desk: Desk, day: date, until: int, funds: Sequence[str] | None = None)
         raise NotFound(f"Nothing is stored for {day}.")
     rows = []
     books = desk.books(start - 1)
-    key, before = _key(books, day), _picture(books, day, funds)
+    key, before = inputs_of(books, day), _picture(books, day, funds)
     for commit in commits[start - 1 :]:
         if min(commit.days, default=day) > day:
             continue
         books = desk.books(commit.position)
-        if day in commit.days or _key(books, day) != key:
+        if day in commit.days or inputs_of(books, day) != key:
             after = _picture(books, day, funds)
             rows.append({**described(desk.store, commit), **_effect(before, after)})
-            key, before = _key(books, day), after
+            key, before = inputs_of(books, day), after
     return frame(rows, STEP)
-
-
-def _key(books: Books, day: date) -> str | None:
-    return books.key(day) if day >= books.first_day else None
 
 
 def _picture(books: Books, day: date, funds: Sequence[str] | None) -> _Picture:

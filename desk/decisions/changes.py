@@ -135,7 +135,7 @@ def reject(desk: Desk, vault: Vault, change_id: str, reason: str) -> int | None:
 def _carry_out(desk: Desk, change: ChangeProposed, content: bytes, reason: str) -> int | None:
     match change:
         case ChangeProposed(kind="close", for_day=date() as day):
-            return close_day(desk, day, reason).seal.position
+            return close_day(desk, day, reason, seen_at=change.seen_at).seal.position
         case ChangeProposed(kind="withdraw", position=int(position)):
             return corrections.withdraw(desk, position, change.row, reason).position
         case ChangeProposed(kind="reread", position=int(position)):

@@ -7,7 +7,7 @@ from typing import Any, Final
 import polars as pl
 
 from desk.as_of import position_of
-from desk.audit import closing, differences, history, steps, tracing
+from desk.audit import differences, history, restating, steps, tracing
 from desk.decisions import changes
 from desk.output.notices import NOTICES
 from desk.parsing import parse_date, parse_moment
@@ -135,7 +135,7 @@ def logged(view: View, wanted: history.Filter) -> Rows:
 
 
 def days(view: View) -> Rows:
-    return Rows(view.get(work.days, date.min, date.max), closing.LABELS)
+    return Rows(view.get(work.days, date.min, date.max), restating.LABELS)
 
 
 def day_steps(view: View, fund: str | None) -> Rows:

@@ -10,9 +10,8 @@ import polars as pl
 from desk import second_person
 from desk.audit import differences, history, replaying, tracing
 from desk.audit.asking import ask
-from desk.audit.closing import closed_days
 from desk.audit.evidence import write_pack
-from desk.audit.spreading import Workers
+from desk.audit.restating import closed_days
 from desk.audit.steps import steps
 from desk.audit.verifying import verify_log
 from desk.decisions import break_file, changes
@@ -195,7 +194,7 @@ def diff(desk: Desk, position: int, name: str, question: Question, before: int) 
 
 
 def replay(desk: Desk, day: date) -> list[replaying.Replayed]:
-    return replaying.replay(desk, Question(day), Workers())
+    return replaying.replay(desk, Question(day))
 
 
 @dataclass(frozen=True)

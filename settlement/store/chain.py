@@ -1,14 +1,18 @@
 """The chain's head, and a commit's events as they are stored."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
 from eventsourcing.persistence import StoredEvent
 
+from settlement.domain.decisions.seals import ReportsSealed, StateSealed
 from settlement.domain.errors import Refused
-from settlement.store.events import Committed, Listed, stream_id
+from settlement.store.events import BULK, Listed, stream_id
 from settlement.store.log import Log
+
+CARGO: Final = frozenset({*BULK, ReportsSealed.TOPIC, StateSealed.TOPIC})
+"""The topics that only carry a file's bytes and rows, or a seal's contents."""
 
 _AT_ONCE: Final = 16
 """An event can be megabytes."""
@@ -34,8 +38,10 @@ class Head(NamedTuple):
         return cls(int(found[1]), found[2])
 
 
-def batched_events(log: Log, commit: Committed) -> Iterator[tuple[Listed, StoredEvent | None]]:
-    for start in range(0, len(commit.events), _AT_ONCE):
-        some = commit.events[start : start + _AT_ONCE]
+def batched_events(
+    log: Log, events: Sequence[Listed]
+) -> Iterator[tuple[Listed, StoredEvent | None]]:
+    for start in range(0, len(events), _AT_ONCE):
+        some = events[start : start + _AT_ONCE]
         stored = log.stored([(stream_id(each.stream), each.version) for each in some])
         yield from zip(some, stored, strict=True)

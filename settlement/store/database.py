@@ -50,6 +50,11 @@ class Database(Protocol):
         """The column of `stored_events` that numbers events as they arrived."""
         ...
 
+    @property
+    def state(self) -> str:
+        """Selects an event's state as bytes."""
+        ...
+
     def query(self, statement: str, *values: object) -> list[Row]:
         """Each `?` takes a value."""
         ...

@@ -31,6 +31,16 @@ class Full(Unavailable):
         )
 
 
+class InDoubt(Unavailable):
+    def __init__(self, location: str, cause: Unavailable) -> None:
+        what = "ran out of disk space" if isinstance(cause, Full) else "stopped answering"
+        super().__init__(
+            f"The store {location} {what} in the middle of a commit, which is now either whole "
+            "or absent. When the store is back, a file can simply be ingested again. Before "
+            "repeating any other command, look for it in `settle log`."
+        )
+
+
 class Damaged(Refused):
     def __init__(self, what: str) -> None:
         super().__init__(

@@ -14,8 +14,8 @@ from eventsourcing.utils import Environment, EnvType
 from settlement.domain.errors import Refused, TooNew
 from settlement.domain.events import Actor
 from settlement.store.catalogue import Stamp, index_rows, select_stamps
-from settlement.store.database import Database, Rows, connect, marks
-from settlement.store.errors import Busy, Damaged, NoStore, Unavailable
+from settlement.store.database import Database, Row, Rows, connect, marks
+from settlement.store.errors import Busy, Damaged, InDoubt, NoStore, Unavailable
 from settlement.store.events import COMMITS, FORMAT, Committed, Listed, stream_id
 from settlement.store.mapper import Event, EventMapper, Packed, Placed, pack, storable
 
@@ -85,18 +85,15 @@ class Log(Application[UUID]):
 
     def stored(self, places: Sequence[tuple[UUID, int]]) -> list[StoredEvent | None]:
         """Events of many streams in few queries, as they are stored. None for one that is gone."""
-        found: dict[int, StoredEvent] = {}
-        for start in range(0, len(places), _AT_ONCE):
-            some = list(enumerate(places[start : start + _AT_ONCE], start))
-            for n, topic, state in self.database.query(
-                f"SELECT column1, topic, state FROM (VALUES {marks(len(some), '(?, ?, ?)')}) AS v"
-                " CROSS JOIN stored_events"
-                " WHERE originator_id = column2 AND originator_version = column3",
-                *(value for at, place in some for value in (at, *place)),
-            ):
-                # SQLite lets a column hold any type, so a damaged state need not be bytes.
-                raw = state if isinstance(state, bytes) else str(state).encode()
-                found[n] = StoredEvent(*places[n], topic, raw)
+        found = {
+            n: StoredEvent(*places[n], topic, state or b"")
+            for n, topic, state in self._select(f"topic, {self.database.state}", places)
+        }
+        return [found.get(n) for n in range(len(places))]
+
+    def arrivals(self, places: Sequence[tuple[UUID, int]]) -> list[int | None]:
+        """The number that the database gave each event as it arrived."""
+        found: dict[int, int] = dict(self._select(f"stored_events.{self.database.arrival}", places))
         return [found.get(n) for n in range(len(places))]
 
     def events_at(self, addresses: Sequence[Address]) -> list[Event]:
@@ -170,6 +167,17 @@ class Log(Application[UUID]):
             self.save(index={"settle_store": [(edition + 1, FORMAT, store_id)]})
         self.id = store_id
 
+    def _select(self, columns: str, places: Sequence[tuple[UUID, int]]) -> Iterator[Row]:
+        """Each row begins with its index in `places`."""
+        for start in range(0, len(places), _AT_ONCE):
+            some = list(enumerate(places[start : start + _AT_ONCE], start))
+            yield from self.database.query(
+                f"SELECT column1, {columns} FROM (VALUES {marks(len(some), '(?, ?, ?)')}) AS v"
+                " CROSS JOIN stored_events"
+                " WHERE originator_id = column2 AND originator_version = column3",
+                *(value for at, place in some for value in (at, *place)),
+            )
+
     def _save(self, placed: Sequence[Placed], index: Rows, command_id: str) -> None:
         try:
             with self.database.translating():
@@ -179,7 +187,7 @@ class Log(Application[UUID]):
             try:
                 stored = self.position_of(command_id)
             except Refused:
-                raise failure from None
+                raise InDoubt(self.database.location, failure) from failure
             if stored is None:
                 raise
 

@@ -25,6 +25,7 @@ WRITER: Final = int.from_bytes(b"settle")
 
 class Postgres:
     arrival = "notification_id"
+    state = "state"
 
     def __init__(self, url: str) -> None:
         settings = _settings(url)

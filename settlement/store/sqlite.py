@@ -27,6 +27,7 @@ BUSY_SECONDS: Final = 60
 
 class SQLite:
     arrival = "rowid"
+    state = "CAST(state AS BLOB)"  # a column can hold any type, so a damaged one need not be bytes
 
     def __init__(self, location: str, *, create: bool) -> None:
         self.location = location

@@ -106,7 +106,7 @@ def _take(source: Log, previous: Head, load: _Load) -> Head:
     if not isinstance(commit, Committed) or commit.previous != previous.digest:
         raise damaged
     events = []
-    for listed, stored in batched_events(source, commit):
+    for listed, stored in batched_events(source, commit.events):
         if not stored or (stored.topic, digest_of(stored.state)) != (listed.topic, listed.digest):
             raise damaged
         events.append(None if stored.topic in BULK else unpack(stored.topic, stored.state))

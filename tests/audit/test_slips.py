@@ -1,9 +1,12 @@
 """What a scenario cannot show: bytes with no line end, a reader's defect, another engine."""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from settlement.feeds import registry
+from tests.faults.files import write_buys, write_opening
+from tests.faults.record import RICH
 
 TRADES = "fund,trade_date,security,side,quantity,amount\n000101,2026-03-02,600519.SH,buy,100,150000"
 
@@ -38,3 +41,13 @@ def test_a_break_worked_after_the_close_restates_the_day(settle, files, monkeypa
     assert "engine" not in settle(*as_closed, status=1).err
     monkeypatch.setattr("desk.as_of.engine_version", lambda: "0.2.0")
     assert "worked out again by another" in settle(*as_closed, status=1).err
+
+
+def test_a_review_recorded_after_the_close_restates_the_day(settle, tmp_path):
+    day, fund = ("--date", "2026-03-02"), ("--fund", RICH)
+    settle("ingest", *write_opening(tmp_path), write_buys(tmp_path, date(2026, 3, 2), [1]))
+    settle("close", *day, "--reason", "no other source")
+    settle("periodic-review", "monthly", *day, *fund)
+    [listed] = settle("days", "--format=json").rows
+    assert (listed["state"], listed["changed"]) == ("restated", "deadlines")
+    assert "is not by fund" in settle("diff", "participant", *day, *fund, status=2).err

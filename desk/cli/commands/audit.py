@@ -118,14 +118,13 @@ def files(
 ) -> None:
     """List the stored files, and whether each is in force."""
     from desk.as_of import position_of
-    from desk.audit.history import stored_files
-    from desk.audit.tracing import LABELS
+    from desk.audit.history import FILE_LABELS, stored_files
     from desk.cli.asking import span_of
 
     since, until = span_of(date, first, last)
     with call.desk() as desk:
         rows = stored_files(desk.store, position_of(desk.store, as_of, until), since, until)
-    call.show(rows, {**LABELS, "state": "状态", "feed": "类型", "rows": "行数", "size": "字节"})
+    call.show(rows, FILE_LABELS)
 
 
 @command()

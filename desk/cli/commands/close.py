@@ -43,7 +43,7 @@ def days(
     import datetime
 
     from desk.as_of import position_of
-    from desk.audit.closing import LABELS, closed_days
+    from desk.audit.restating import LABELS, closed_days
     from desk.cli.asking import span_of
 
     since, until = span_of(date, first, last)

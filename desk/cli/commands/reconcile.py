@@ -31,7 +31,7 @@ def reconcile(
     The status is 1 if there are breaks, or a file is missing. --out FILE.xlsx is the workbook.
     """
     from desk.as_of import engine_warnings, position_of
-    from desk.audit.asking import restatements
+    from desk.audit.restating import restatements
     from desk.cli.asking import basis
     from desk.evening import evening
     from desk.output.webhook import checked, tell

@@ -84,20 +84,32 @@ def verify(
     head: Annotated[
         str | None, Option(metavar="POSITION:DIGEST", help="An earlier head, kept elsewhere.")
     ] = None,
+    date: MaybeDate = None,
+    first: FromOption = None,
+    last: ToOption = None,
     workers: WorkersOption = 1,
     cluster: ClusterOption = None,
 ) -> int:
-    """Check the chain, every file's digest and the seals."""
+    """Check the chain, every file's digest and the seals.
+
+    With dates the whole chain is still followed, and only those days' files and seals are read.
+    """
     import polars as pl
 
     from desk.audit.spreading import Workers
     from desk.audit.verifying import verify_log
+    from desk.cli.asking import span_of
 
+    since, until = span_of(date, first, last)
     with call.desk() as desk:
-        checked, seals = verify_log(desk, head, Workers(workers, cluster))
+        checked, seals = verify_log(desk, head, Workers(workers, cluster), since, until)
     if checked.ok:
         counts = f"{checked.commits:,} commits, {checked.files:,} files, {seals:,} seals"
-        call.say(f"The log is sound: {counts}.", "green")
+        if since or until:
+            call.say(f"The chain is sound, and so are those days: {counts}.", "green")
+            call.say("Other days' files and seals were not read.")
+        else:
+            call.say(f"The log is sound: {counts}.", "green")
     else:
         call.say(f"The log is NOT sound. {checked.findings[0]}", "red")
     call.say(f"Head: {checked.head}")

@@ -39,10 +39,10 @@ class Rejecting(Approving):
 @action("days/close", May.WORK, is_long=True)
 def close(desk: Desk, given: Closing, command_id: str | None) -> Reply:
     """Seal a day. One that is incomplete, has open breaks or was restated needs a reason."""
-    if given.seen_at:
-        desk.check_unchanged(given.date, given.seen_at)
     try:
-        closed = close_day(desk, given.date, given.reason, command_id=command_id)
+        closed = close_day(
+            desk, given.date, given.reason, seen_at=given.seen_at, command_id=command_id
+        )
     except NeedsSecondPerson:
         return _waiting(changes.propose(desk, "close", given.reason, for_day=given.date))
     head = desk.head_at(closed.seal.position)
