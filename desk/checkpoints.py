@@ -25,8 +25,12 @@ class CheckpointFolder:
         # Where the disk is full or read-only, the run still must not work a day twice.
         self._unsaved = InMemory()
         self._tidied = False
+        self._has_met_damage = False
 
     def has(self, key: str, name: str) -> bool:
+        # Damage seldom comes alone, and each day that fails to load is a level deeper in the stack.
+        if self._has_met_damage:
+            return self.load(key, name) is not None
         return self._unsaved.has(key, name) or os.access(self._path(key, name), os.R_OK)
 
     def load(self, key: str, name: str) -> bytes | None:
@@ -38,6 +42,7 @@ class CheckpointFolder:
         if stored[:4] == _checksum(key, name, value):
             return value
         log.warning("a damaged checkpoint is being worked out again", projection=name)
+        self._has_met_damage = True
         # Once it is gone, the search for the last good day passes over it.
         with contextlib.suppress(OSError):
             self._path(key, name).unlink()
@@ -48,10 +53,7 @@ class CheckpointFolder:
         try:
             self._tidy()
             path.parent.mkdir(exist_ok=True, parents=True)
-            with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
-                draft.write(_checksum(key, name, value))
-                draft.write(value)
-            Path(draft.name).replace(path)
+            _write_whole(path, _checksum(key, name, value), value)
         except OSError as error:
             log.info("checkpoint kept in memory", cause=str(error))
             self._unsaved.save(key, name, value)
@@ -70,6 +72,17 @@ class CheckpointFolder:
         for other in self._root.iterdir():
             if other != self._folder and other.stat().st_mtime < time.time() - UNUSED_FOR:
                 shutil.rmtree(other, ignore_errors=True)
+
+
+def _write_whole(path: Path, *parts: bytes) -> None:
+    handle, name = tempfile.mkstemp(dir=path.parent)
+    try:
+        with os.fdopen(handle, "wb") as draft:
+            draft.writelines(parts)
+        Path(name).replace(path)
+    except OSError:
+        Path(name).unlink(missing_ok=True)
+        raise
 
 
 def _checksum(key: str, name: str, value: bytes) -> bytes:

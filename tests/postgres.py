@@ -39,6 +39,8 @@ class Cluster:
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
             self.options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
         self.settings = ["fsync=off", "shared_buffers=32MB", "autovacuum=off"]
+        # A session that asks for `synchronous_commit` hangs between its commit and the answer.
+        self.settings += ["synchronous_standby_names=nobody", "synchronous_commit=local"]
         self.server = None
 
     def make(self):
@@ -62,6 +64,10 @@ class Cluster:
             except psycopg.OperationalError:
                 time.sleep(0.05)
         pytest.fail(f"PostgreSQL did not start:\n{(self.folder / 'server.log').read_text()}")
+
+    def restart(self):
+        self.stop()
+        self.start()
 
     def stop(self):
         """As in a crash: no connection is told, and the next start recovers."""

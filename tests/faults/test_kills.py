@@ -1,6 +1,5 @@
 """The process is killed at a random point of an ingest, a close or a restore."""
 
-import multiprocessing
 import random
 import shutil
 import time
@@ -14,15 +13,12 @@ import settle
 from settlement.store.store import Store
 from settlement.store.transfer import transfer
 from tests.faults import files
+from tests.faults.processes import processes
 from tests.faults.record import OPENED, shift
 
 FILES, ROWS = 4, 300
 FIRST = shift(OPENED, 1)
 EACH_DAY = -ROWS * files.A_BUY
-
-# Children are forked from a server that has done the imports, and has never used Polars' threads.
-processes = multiprocessing.get_context("forkserver")
-processes.set_forkserver_preload([__name__])
 
 
 def ingest(location, folder, told):

@@ -37,7 +37,7 @@ def test_decisions_come_back_with_their_commit_and_a_view_never_changes(store):
         store.facts(3)
 
 
-def test_eight_writers_leave_one_chain_and_cannot_overspend(store_location):
+def test_writers_that_decide_at_once_cannot_overspend(store_location):
     def spend(facts):
         spent = sum(each.decision.amount for each in facts.decisions(Paid))
         return [Paid(day=march(2), amount=1)] if spent < 40 else []

@@ -110,18 +110,14 @@ def test_the_documented_roles_are_enough(postgres_url, postgres_cluster):
             pay(reader, 1)
 
 
-def test_a_server_that_stops_in_mid_commit_loses_and_doubles_nothing(
+def test_a_writer_outlives_a_restart_of_the_server_that_held_its_lock(
     postgres_url, postgres_cluster
 ):
     if postgres_cluster is None:
         pytest.skip("only our own cluster is restarted")
 
-    def restart(_):
-        postgres_cluster.stop()
-        postgres_cluster.start()
-
     with Store.open(postgres_url, create=True) as store:
-        deliver(store, "F1 2 bank 10", check=restart)
+        deliver(store, "F1 2 bank 10", check=lambda _: postgres_cluster.restart())
         assert deliver(store, "F1 2 bank 10").outcome == "unchanged"
         assert (store.head(), verify(store).ok) == (1, True)
 
