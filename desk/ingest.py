@@ -1,8 +1,9 @@
 """Storing files. Each goes in whole or not at all, and a bad one does not stop the others."""
 
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -20,10 +21,10 @@ from settlement.domain.facts import Facts, Table
 from settlement.domain.frames import frame
 from settlement.domain.standing import Standing
 from settlement.domain.tables.standing import CALENDAR, TERMS
-from settlement.feeds.registry import Feed, Incoming, Reading, recognise
-from settlement.store.originals import Original, prepare_original
-
-Mode = Literal["new", "replace", "add"]
+from settlement.feeds.registry import Feed, Incoming, Reading, feeds, recognise
+from settlement.store.events import Mode as Mode
+from settlement.store.offers import Prepared, prepare
+from settlement.store.originals import prepare_original
 
 LABELS = {
     "outcome": "结果",
@@ -35,8 +36,10 @@ LABELS = {
     "notes": "说明",
 }
 
-ALONE_IN_MEMORY = 400 << 20
-"""A larger file is stored before the next is read."""
+READERS = 2
+MOST_WAITING = 16
+BYTES_WAITING = 400 << 20
+"""No file is begun while those that are not yet stored would come to more than this with it."""
 
 log = structlog.get_logger()
 
@@ -72,7 +75,7 @@ class Outcome:
 
 def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
     """Terms can say how to read the files beside them."""
-    return sorted(found, key=lambda f: not (isinstance(f, Found) and f.path.endswith(".toml")))
+    return sorted(found, key=lambda each: not _is_terms(each))
 
 
 @dataclass(frozen=True)
@@ -80,31 +83,51 @@ class _Read:
     file: Incoming
     feed: Feed
     reading: Reading
-    original: Future[Original]
+    prepared: Prepared
 
     def has(self, *tables: Table) -> bool:
         return any(part.table in tables for part in self.reading.parts)
 
 
 def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> Iterator[Outcome]:
-    """An outcome for each file, in order. Each is stored while the next is being read."""
+    """An outcome for each file. They are stored in order, while later ones are being read."""
     desk.store.ship(desk.actor)
+    feeds()  # imported here, and not by several threads at once
     standing = Standing.of(desk.store.facts())
-    storing: Future[Outcome] | None = None
-    with ThreadPoolExecutor(1, "storing") as writer:
-        for each in found:
-            read = _read(each, request, standing)
-            if storing:
-                yield storing.result()
-            storing = writer.submit(_store, desk, read, request)
-            if isinstance(read, _Read) and read.has(TERMS, CALENDAR):
-                wait([storing])
-                standing = Standing.of(desk.store.facts())
-            elif isinstance(each, Found) and each.size > ALONE_IN_MEMORY:
-                wait([storing])
-            del read  # or it would be held while the next is read
-        if storing:
-            yield storing.result()
+    waiting: deque[tuple[Found | BadFile, Future[_Read | Outcome]]] = deque()
+    readers = ThreadPoolExecutor(READERS, "reading")
+
+    def store_first() -> Outcome:
+        nonlocal standing
+        read = waiting.popleft()[1].result()
+        outcome = _store(desk, read, request)
+        if isinstance(read, _Read) and read.has(TERMS, CALENDAR):
+            # Terms can say how to read the files behind them, so those are read again.
+            standing = Standing.of(desk.store.facts())
+            for _ in range(len(waiting)):
+                file, stale = waiting.popleft()
+                stale.cancel()
+                waiting.append((file, readers.submit(_read, file, request, standing)))
+        return outcome
+
+    try:
+        for file in found:
+            while waiting and _must_wait(file, [earlier for earlier, _ in waiting]):
+                yield store_first()
+            waiting.append((file, readers.submit(_read, file, request, standing)))
+        while waiting:
+            yield store_first()
+    finally:
+        readers.shutdown(cancel_futures=True)
+
+
+def _must_wait(file: Found | BadFile, earlier: Sequence[Found | BadFile]) -> bool:
+    size = sum(each.size for each in (file, *earlier) if isinstance(each, Found))
+    return size > BYTES_WAITING or len(earlier) >= MOST_WAITING or _is_terms(earlier[-1])
+
+
+def _is_terms(found: Found | BadFile) -> bool:
+    return isinstance(found, Found) and found.path.endswith(".toml")
 
 
 def _read(found: Found | BadFile, request: Request, standing: Standing) -> _Read | Outcome:
@@ -117,11 +140,12 @@ def _read(found: Found | BadFile, request: Request, standing: Standing) -> _Read
             original = prepare_original(file.content)  # on another core, while this one reads
             reading = feed.read(file)
         check_addressed(file, reading)
+        prepared = prepare(file, reading, original)
     except BadFile as error:
         if isinstance(error, UnknownFile) and not found.named:
             return Outcome(found.path, "skipped", notes=["not a kind of file that settle reads"])
         return Outcome(found.path, "refused", notes=[str(error)])
-    return _Read(file, feed, reading, original)
+    return _Read(file, feed, reading, prepared)
 
 
 def _store(desk: Desk, read: _Read | Outcome, request: Request) -> Outcome:
@@ -151,7 +175,7 @@ def _deliver(desk: Desk, read: _Read, request: Request) -> Outcome:
             mode=request.mode,
             reason=request.reason,
             check=still_valid,
-            original=read.original,
+            prepared=read.prepared,
         )
     except NeedsSecondPerson as error:
         note = f"{file.path}: {error}"

@@ -15,8 +15,6 @@ from desk.cli.call import REFUSED
 from settlement.discovery import import_all
 
 INTERRUPTED = 130
-_KEEP_FREED_MEMORY = "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"
-"""For Polars' allocator: one pool for all threads and sizes, given back after ten idle seconds."""
 _WITH_A_VALUE = ("--store", "--user")
 
 
@@ -42,10 +40,18 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
     return ["version"] if arguments == ["--version"] else arguments[early:] + arguments[:early]
 
 
-def main() -> None:
-    # A command makes many objects and few cycles, and soon wants again the memory that it frees.
+def _tune_the_process() -> None:
+    """A command makes many objects and few cycles, and soon wants again the memory it frees."""
     gc.set_threshold(50_000)
-    os.environ.setdefault("_RJEM_MALLOC_CONF", _KEEP_FREED_MEMORY)
+    # Polars' allocator: one pool for all threads and sizes, given back after ten idle seconds.
+    os.environ.setdefault(
+        "_RJEM_MALLOC_CONF", "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"
+    )
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's threads would only spin
+
+
+def main() -> None:
+    _tune_the_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

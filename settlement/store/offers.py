@@ -1,16 +1,19 @@
 """A file's rows, made ready to store before the writer's lock is taken."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
 from settlement.domain.errors import BadFile
 from settlement.domain.facts import Table
 from settlement.domain.frames import stack
-from settlement.feeds.registry import Part, Reading
+from settlement.feeds.registry import Incoming, Part, Reading
 from settlement.store.batches import Batched, batch
+from settlement.store.originals import Original
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,15 @@ class Offer:
     @property
     def spans(self) -> list[tuple[str, date]]:
         return [(span.source, span.day) for span in self.batched.spans]
+
+
+class Prepared(NamedTuple):
+    offers: list[Offer]
+    original: Original
+
+
+def prepare(file: Incoming, reading: Reading, original: Future[Original]) -> Prepared:
+    return Prepared(offers_of(file.path, reading), original.result())
 
 
 def offers_of(path: str, reading: Reading) -> list[Offer]:

@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from mmap import mmap
 from typing import Final
 
 import zstandard
@@ -14,10 +13,9 @@ from settlement.store.events import OriginalStored
 from settlement.store.mapper import Packed, pack
 
 CHUNK_BYTES: Final = 16 << 20
-LEVEL: Final = 1
+_FOR_RECORDS: Final = zstandard.ZstdCompressionParameters.from_level(1, window_log=17, hash_log=12)
+"""A record repeats its neighbours, so tables small enough for a core's cache lose nothing."""
 _WORTH_A_THREAD: Final = 1 << 20
-
-Buffer = bytes | bytearray | memoryview | mmap
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,7 @@ class Original:
     chunks: tuple[Packed, ...]
 
 
-def prepare_original(content: Buffer) -> Future[Original]:
+def prepare_original(content: bytes) -> Future[Original]:
     """Hash and compress in a thread, while the caller parses the same bytes."""
     if len(content) < _WORTH_A_THREAD:
         done: Future[Original] = Future()
@@ -39,9 +37,9 @@ def prepare_original(content: Buffer) -> Future[Original]:
     return future
 
 
-def compress(content: Buffer) -> Original:
+def compress(content: bytes) -> Original:
     digest, chunks = hashlib.sha256(), []
-    compressor = zstandard.ZstdCompressor(LEVEL)
+    compressor = zstandard.ZstdCompressor(compression_params=_FOR_RECORDS)
     with memoryview(content) as whole:
         for start in range(0, len(whole), CHUNK_BYTES):
             with whole[start : start + CHUNK_BYTES] as chunk:

@@ -1,7 +1,6 @@
 """The store: everything that the desk may do with the log."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from dataclasses import replace
 
 from settlement.domain.errors import Refused
@@ -32,12 +31,12 @@ from settlement.store.events import (
     delivery_stream,
 )
 from settlement.store.history import Commit, Delivery
-from settlement.store.offers import offers_of
-from settlement.store.originals import Original, prepare_original
+from settlement.store.offers import Prepared, offers_of, prepare
+from settlement.store.originals import prepare_original
 from settlement.store.overlap import among
 from settlement.store.view import View
 
-__all__ = ["Commit", "Delivery", "Mode", "Receipt", "Store", "Withdrawal", "prepare_original"]
+__all__ = ["Commit", "Delivery", "Mode", "Receipt", "Store", "Withdrawal"]
 
 Check = Callable[[Facts], None]
 """Runs under the writer's lock, on the facts at the head, and may raise `Refused`."""
@@ -81,14 +80,12 @@ class Store(Archive):
         reason: str | None = None,
         command_id: str | None = None,
         check: Check | None = None,
-        original: Future[Original] | None = None,
+        prepared: Prepared | None = None,
     ) -> Receipt:
-        """Store a file whole, or not at all. `original` is `prepare_original(file.content)`."""
+        """Store a file whole, or not at all."""
         if mode != "new":
             _need_reason(reason, f"--{mode}")
-        original = original or prepare_original(file.content)
-        offers = offers_of(file.path, reading)
-        content = original.result()
+        offers, content = prepared or prepare(file, reading, prepare_original(file.content))
         with self.log.writing():
             view = self.facts()
             if command_id and (done := self.log.position_of(command_id)):

@@ -1,4 +1,3 @@
-import mmap
 import random
 from hashlib import sha256
 
@@ -11,7 +10,7 @@ from settlement.domain.tables.standing import TERMS
 from settlement.domain.terms_file import shipped_entries, shipped_text
 from settlement.store import batches
 from settlement.store import store as store_module
-from settlement.store.store import Store, prepare_original
+from settlement.store.store import Store
 from settlement.store.verify import verify
 from tests.store.kit import CLERK, KEYED, WHOLE_DAYS, deliver, march, pay, shown, withdraw
 
@@ -145,11 +144,9 @@ def test_names_and_reasons_that_are_not_text_are_kept_with_escapes(store):
     assert store.delivery(1).reason == "a\\x00b ? %s"
 
 
-def test_a_commit_of_fifty_megabytes_from_a_mapped_file(store):
+def test_a_commit_of_fifty_megabytes(store):
     content = random.Random(1).randbytes(50 << 20)
-    with mmap.mmap(-1, len(content)) as mapped:
-        mapped.write(content)
-        deliver(store, "F1 2 bank 10", content=mapped, original=prepare_original(mapped))
+    deliver(store, "F1 2 bank 10", content=content)
     assert store.original(1) == content
     assert verify(store).ok
 
