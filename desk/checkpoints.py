@@ -10,7 +10,7 @@ from pathlib import Path
 
 import structlog
 
-from projections.books import InMemory
+from projections.checkpoints import InMemory
 
 UNUSED_FOR = 30 * 24 * 3600
 """Seconds after which the checkpoints of another store or engine are deleted."""
@@ -57,6 +57,10 @@ class CheckpointFolder:
         except OSError as error:
             log.info("checkpoint kept in memory", cause=str(error))
             self._unsaved.save(key, name, value)
+
+    def discard(self, key: str) -> None:
+        self._unsaved.discard(key)
+        shutil.rmtree(self._path(key, ""), ignore_errors=True)
 
     def clear(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)

@@ -9,7 +9,9 @@ from desk import second_person
 from desk.checkpoints import CheckpointFolder
 from desk.engine import engine_version
 from desk.settings import Settings
-from projections.books import Books, Checkpoints, Progress
+from projections.books import Books, Progress
+from projections.checkpoints import Checkpoints
+from projections.reworking.books import ReworkingBooks
 from settlement.domain.errors import Conflict, Refused
 from settlement.domain.events import Actor, Decision
 from settlement.domain.facts import Facts
@@ -58,7 +60,7 @@ class Desk:
         return self.store.location.startswith("postgresql://")
 
     def books(self, position: int | None = None) -> Books:
-        return Books(self.store.facts(position), self.checkpoints, progress=self.progress)
+        return self._books_of(self.store.facts(position))
 
     def check_second_person(self, facts: Facts, what: str) -> None:
         second_person.check(Standing.of(facts), self.proposer, self.actor, what)
@@ -87,7 +89,7 @@ class Desk:
         """Decide from the books at the head, while nobody else can write. Returns the position."""
 
         def at_the_head(facts: Facts) -> Sequence[Decision]:
-            books = Books(facts, self.checkpoints, progress=self.progress)
+            books = self._books_of(facts)
             decisions = decide(books)
             second_person.check_approvals(books, decisions, self.actor)
             return decisions
@@ -96,6 +98,9 @@ class Desk:
         return self.store.commit(
             at_the_head, actor=self.actor, reason=reason, command_id=command_id
         )
+
+    def _books_of(self, facts: Facts) -> Books:
+        return ReworkingBooks(facts, self.checkpoints, self.store.facts, progress=self.progress)
 
 
 def required(reason: str | None, why: str = "the log keeps why it was done") -> str:

@@ -8,7 +8,8 @@ import polars as pl
 
 from desk.desk import Desk
 from desk.reporting import Answer, Question, answer
-from projections.books import Books, Checkpoints, InMemory
+from projections.books import Books
+from projections.checkpoints import Checkpoints, InMemory
 from projections.funding.flows import next_settlement_day
 from projections.funding.proposal import WHAT_IF, Proposal, assumed_empty, proposed_rows
 from projections.report import Report
@@ -86,6 +87,9 @@ class Scratch:
 
     def save(self, key: str, name: str, value: bytes) -> None:
         self.own.save(key, name, value)
+
+    def discard(self, key: str) -> None:
+        self.own.discard(key)
 
 
 class WhatIf:

@@ -1,19 +1,17 @@
 """The books at one log position: each day starts from the day before, or from its checkpoint."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, time, timedelta
-from functools import cached_property
-from typing import Protocol, TypeVar
+from datetime import date, time
+from typing import TypeVar
 
+from projections.checkpoints import Checkpoints, InMemory, Keys
 from projections.day import Day
 from projections.projection import Carried, Kept, Projection
 from settlement.discovery import import_all
 from settlement.domain.clock import ONE_DAY, days
 from settlement.domain.errors import Refused
-from settlement.domain.facts import Facts, tables
-from settlement.domain.standing import HORIZON, Standing
+from settlement.domain.facts import Facts
+from settlement.domain.standing import Standing
 
 T = TypeVar("T")
 
@@ -21,31 +19,6 @@ Progress = Callable[[Sequence[date]], Iterable[date]]
 """Hands back the days that are about to be worked through, and may show how far it has got."""
 
 DAYS_IN_MEMORY = 3
-LONGEST_HOLIDAY = timedelta(days=14)
-
-
-class Checkpoints(Protocol):
-    """A cache. Losing any of it changes no answer."""
-
-    def has(self, key: str, name: str) -> bool: ...
-
-    def load(self, key: str, name: str) -> bytes | None: ...
-
-    def save(self, key: str, name: str, value: bytes) -> None: ...
-
-
-@dataclass
-class InMemory:
-    values: dict[tuple[str, str], bytes] = field(default_factory=dict)
-
-    def has(self, key: str, name: str) -> bool:
-        return (key, name) in self.values
-
-    def load(self, key: str, name: str) -> bytes | None:
-        return self.values.get((key, name))
-
-    def save(self, key: str, name: str, value: bytes) -> None:
-        self.values[key, name] = value
 
 
 class Books:
@@ -58,17 +31,18 @@ class Books:
         *,
         progress: Progress = iter,
         start: tuple[date, Mapping[str, bytes]] | None = None,
+        standing: Standing | None = None,
     ) -> None:
         """`start` gives one day's opening state, so that the days before it need no working."""
         import_all("projections")
         self.facts = facts
-        self.standing = Standing.of(facts)
+        self.standing = standing or Standing.of(facts)
         self.first_day = facts.first_day() or date.max
+        self.keys = Keys(facts, self.standing, self.first_day)
         self._checkpoints = checkpoints or InMemory()
         self._progress = progress
         self._start = start
         self._days: dict[tuple[date, time | None], Day] = {}
-        self._keys: list[str] = []
 
     def day(self, day: date, at: time | None = None) -> Day:
         """The day at its end, or at a moment."""
@@ -85,15 +59,18 @@ class Books:
         if isinstance(projection, Carried) and self._is_given(projection, day.date + ONE_DAY):
             given: T = self.opening(projection, day.date + ONE_DAY)
             return given
-        key = self.key(day.date)
-        if (stored := self._checkpoints.load(key, projection.name)) is not None:
+        if (stored := self._checkpoints.load(self.key(day.date), projection.name)) is not None:
             loaded: T = projection.load(stored)
             return loaded
         if isinstance(projection, Carried):
             # One pass through history then serves everything that this projection reads.
             day.opening(projection)
-        value: T = projection.compute(day)
-        self._checkpoints.save(key, projection.name, projection.dump(value))
+        worked: T = self.work(projection, day)
+        return worked
+
+    def work(self, projection: Kept[T], day: Day) -> T:
+        value = projection.compute(day)
+        self._checkpoints.save(self.key(day.date), projection.name, projection.dump(value))
         return value
 
     def opening(self, projection: Carried[T], day: date) -> T:
@@ -115,16 +92,7 @@ class Books:
         return self.day(day - ONE_DAY).value(projection)
 
     def key(self, day: date) -> str:
-        """A digest of all that the day's books depend on, so nothing is invalidated in place."""
-        done = self.first_day + len(self._keys) * ONE_DAY
-        if done <= day:
-            for each, standing in zip(
-                days(done, day), self.standing.digests(done, day), strict=True
-            ):
-                previous = self._keys[-1] if self._keys else self._prehistory
-                inputs = f"{previous} {each} {standing} {self._digests.get(each)}"
-                self._keys.append(hashlib.sha256(inputs.encode()).hexdigest())
-        return self._keys[(day - self.first_day).days]
+        return self.keys.of(day)
 
     def _is_given(self, projection: Carried[T], day: date) -> bool:
         return bool(self._start and self._start[0] == day and projection.name in self._start[1])
@@ -133,21 +101,3 @@ class Books:
         return self._is_given(projection, day) or self._checkpoints.has(
             self.key(day - ONE_DAY), projection.name
         )
-
-    @cached_property
-    def _digests(self) -> Mapping[date, str]:
-        digests = dict(self.facts.digests())
-        working = self.standing.working
-        for table in sorted(tables().values(), key=lambda table: table.name):
-            if table.far_date:
-                dated = self.facts.rows(table, columns=["day", table.far_date]).drop_nulls()
-                for day, far in sorted(dated.unique().rows()):
-                    if far - day > HORIZON - LONGEST_HOLIDAY:  # nearer days are in every key
-                        until = min(far, date.max - 2 * LONGEST_HOLIDAY) + LONGEST_HOLIDAY
-                        marks = "".join(map(working.mark, days(far, until)))
-                        digests[day] = digests.get(day, "") + marks
-        return digests
-
-    @property
-    def _prehistory(self) -> str:
-        return str(sorted(item for item in self._digests.items() if item[0] < self.first_day))

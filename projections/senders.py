@@ -6,9 +6,11 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.owners import owners
 from projections.clearing.rows import totals_as_filed
 from projections.day import Day
-from projections.projection import carried
+from projections.projection import carried, couples_funds
+from settlement.domain.clock import ONE_DAY
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.fund import Fund
 from settlement.domain.tables.csdc import HOLDINGS
@@ -55,6 +57,22 @@ def senders(day: Day) -> pl.DataFrame:
     return stack([earlier, today], SENDER).sort(list(SENDER))
 
 
+@carried("sources_heard", list[str]())
+def sources_heard(day: Day) -> list[str]:
+    """Each main kind of file with each participant that it has ever come for: `jsmx02/JS001`."""
+    today = (source for source in day.received["source"] if source.partition("/")[0] in _MAIN)
+    return sorted({*sources_heard.before(day), *today})
+
+
+@couples_funds
+def _an_account_changes_hands(day: Day) -> bool:
+    """Its new fund inherits what was seen of it."""
+    yesterday = day.date - ONE_DAY
+    if day.standing.on(yesterday) is day.terms:
+        return False
+    return not {*owners(day.books.day(yesterday)).rows()} <= {*owners(day).rows()}
+
+
 class Arrivals:
     """Who has spoken for a day."""
 
@@ -67,10 +85,9 @@ class Arrivals:
             if slash:
                 self._files[kind][participant] += 1
         self._accounts: dict[tuple[str, str], list[tuple[str, str, date, int]]] = defaultdict(list)
-        self._ever: set[tuple[str, str]] = set()
+        self._ever = set(sources_heard(day))
         for market, account, kind, participant, seen, files in senders(day).iter_rows():
             self._accounts[market, account].append((kind, participant, seen, files))
-            self._ever.add((kind, participant))
 
     def on(self, day: date) -> set[tuple[str, str]]:
         """Each table and source."""
@@ -107,7 +124,9 @@ class Arrivals:
         history = self._history(fund, market)
         numbers = {number for own, number, *_ in history if own == kind}
         # An account that has never traded clears under the number that holds it.
-        numbers = numbers or {number for _, number, *_ in history if (kind, number) in self._ever}
+        numbers = numbers or {
+            number for _, number, *_ in history if f"{kind}/{number}" in self._ever
+        }
         return sorted(numbers - {""})
 
     def _history(self, fund: Fund, market: str) -> list[tuple[str, str, date, int]]:

@@ -8,7 +8,7 @@ from projections.clearing.pairing import pair
 from projections.clearing.rows import CLEARED, other_rows
 from projections.day import Day
 from projections.ledger.journal import after_opening
-from projections.projection import carried, kept
+from projections.projection import carried, kept_by_fund
 from settlement.domain.decisions.gross import SettlementCancelled
 from settlement.domain.frames import Columns, empty, stack
 
@@ -30,7 +30,7 @@ _NAME: Final = pl.concat_str(
 )
 
 
-@kept
+@kept_by_fund
 def gross_items(day: Day) -> pl.DataFrame:
     """Today's results and cancellations, and the notices that still wait."""
     before, rows = pending_gross.before(day), other_rows(day)
@@ -54,7 +54,7 @@ def gross_items(day: Day) -> pl.DataFrame:
     return stack([_with_cancellations(day, waiting), ended], GROSS_ITEM).sort(*_ORDER, "item")
 
 
-@carried("pending_gross", empty(GROSS_ITEM))
+@carried("pending_gross", empty(GROSS_ITEM), by_fund=True)
 def pending_gross(day: Day) -> pl.DataFrame:
     items = gross_items(day)
     return after_opening(day, items.filter(state="pending")) if items.height else items

@@ -45,7 +45,7 @@ _IS_PAYMENT: Final = (
 ).fill_null(False)
 
 
-@carried("allotments", empty(ALLOTMENT))
+@carried("allotments", empty(ALLOTMENT), by_fund=True)
 def allotments(day: Day) -> pl.DataFrame:
     """Paid for, and not yet registered under the listed code: what `held:allotted` holds."""
     waiting = _waiting(day)

@@ -7,7 +7,7 @@ import polars as pl
 from projections.clearing.gross import STANDING, gross_items
 from projections.clearing.rows import IS_GUARANTEED, totals, totals_as_filed
 from projections.day import Day
-from projections.projection import kept
+from projections.projection import kept, kept_by_fund
 from settlement.domain import money
 from settlement.domain.errors import OutOfBalance
 from settlement.domain.frames import Columns, empty, stack
@@ -34,7 +34,7 @@ SUMMARY_CHECK: Final[Columns] = {
 }
 
 
-@kept
+@kept_by_fund
 def nets(day: Day) -> pl.DataFrame:
     """Each fund's guaranteed net, per market and settlement date. Funds are never set off."""
     rows = totals(day)

@@ -10,7 +10,7 @@ import polars as pl
 
 from projections.clearing.owners import businesses, with_business, with_fund
 from projections.day import Day
-from projections.projection import derived, kept
+from projections.projection import derived, kept_by_fund
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty
 from settlement.domain.tables.csdc import CLEARING
@@ -33,7 +33,7 @@ IS_UNEVEN: Final = (pl.col("amount") + pl.col("fees") != pl.coalesce("foreign_ne
 _ALIKE: Final = ("market", "account", "code", "stage", "mode", "settled", "settle_date")
 
 
-@kept
+@kept_by_fund
 def totals_as_filed(day: Day) -> pl.DataFrame:
     """From the files' own rows, before the terms give any a meaning."""
     return (

@@ -51,7 +51,7 @@ _MISS: Final[Columns] = {
 }
 
 
-@carried("connect_misses", _NONE)
+@carried("connect_misses", _NONE, by_fund=True)
 def misses(day: Day) -> list[Miss]:
     """One that is made good is listed up to the end of a trading day."""
     shown = day.trading.shift(day.date, -1) if misses.before(day) else day.date

@@ -28,7 +28,7 @@ from projections.ledger.balances import balances, bank_balances
 from projections.ledger.debits import GUARANTEED
 from projections.ledger.journal import ENTRY, Stage, books, business_entries, postings
 from projections.ledger.opening import opening_entries
-from projections.projection import carried, derived
+from projections.projection import carried, couples_funds, derived
 from settlement.domain import money
 from settlement.domain.decisions.defaults import LockedSecuritiesSold, OfADefault
 from settlement.domain.default import Default
@@ -57,7 +57,7 @@ class Step:
     source: tuple[int | None, int | None] = field(default=(None, None), compare=False)
 
 
-@carried("defaults", Register())
+@carried("defaults", Register(), by_fund=True)
 def register(day: Day) -> Register:
     worked, _ = _worked(day)
     listed = [
@@ -66,7 +66,15 @@ def register(day: Day) -> Register:
         if not default.ended or default.collateral or day.now - default.ended <= LISTED_FOR
     ]
     listed += [*short_sales.new_short_sales(day), *_brought_along(day)]
-    return Register(sorted(listed, key=lambda each: (each.since, each.id)), worked.at_csdc)
+    return Register.of(listed, worked.at_csdc)
+
+
+@couples_funds
+def _custodian_in_default(day: Day) -> bool:
+    """CSDC then locks and sells any fund's securities."""
+    if register.before(day).at_csdc or day.decisions(LockedSecuritiesSold):
+        return True
+    return any(amount for *_, amount in at_csdc.word_of_shortfalls(day))
 
 
 @books(Stage.COVER)
@@ -80,8 +88,7 @@ def _worked(day: Day) -> tuple[Register, pl.DataFrame]:
     words = list(at_csdc.word_of_shortfalls(day))
     funds = {each.fund for each in before.defaults if not each.ended or each.withheld}
     funds |= {made.decision.fund for made in decided} | _might_be_short(day)
-    at_csdc_too = before.at_csdc or day.decisions(LockedSecuritiesSold)
-    if not (funds or at_csdc_too or any(amount for *_, amount in words)):
+    if not (funds or _custodian_in_default(day)):
         return before, empty(ENTRY)
 
     work, booked = Working(day, before, funds), _postings_of(day, funds)

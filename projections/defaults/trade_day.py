@@ -5,7 +5,7 @@ import polars as pl
 from projections.clearing.rows import IS_GUARANTEED, other_rows, quantities
 from projections.day import Day
 from projections.prices import prices
-from projections.projection import derived, kept
+from projections.projection import derived, kept, kept_by_fund
 from settlement.domain.decisions.defaults import LockExempted
 from settlement.domain.frames import frame
 from settlement.domain.money import AMOUNT, lit
@@ -15,7 +15,7 @@ from settlement.domain.tables.books import OPEN_ITEMS
 MARKET_PRICE = pl.coalesce("close", "valuation")
 
 
-@kept
+@kept_by_fund
 def net_bought(day: Day) -> pl.DataFrame:
     """`fund, market, account, security, quantity`: the securities that each account receives."""
     key = ["fund", "market", "account", "security"]

@@ -1,11 +1,12 @@
 """One day's work on the defaults: the state that its steps change, and the entries they make."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Set
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from typing import Self
 
 import polars as pl
 
@@ -27,6 +28,17 @@ class Register:
 
     defaults: list[Default] = field(default_factory=list)
     at_csdc: list[CsdcDefault] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, defaults: Iterable[Default], at_csdc: list[CsdcDefault]) -> Self:
+        return cls(sorted(defaults, key=lambda each: (each.since, each.id)), at_csdc)
+
+    def of_funds(self, funds: Set[str]) -> Self:
+        return self.of((each for each in self.defaults if each.fund in funds), self.at_csdc)
+
+    def with_part(self, funds: Set[str], part: Self) -> Self:
+        others = (each for each in self.defaults if each.fund not in funds)
+        return self.of([*others, *part.of_funds(funds).defaults], self.at_csdc)
 
 
 class Working:

@@ -44,7 +44,7 @@ def statement_lines(day: Day) -> pl.DataFrame:
     return bank_lines(day) if day.is_over else bank_lines(day).clear()
 
 
-@carried("unseen_at_bank", empty(_UNSEEN))
+@carried("unseen_at_bank", empty(_UNSEEN), by_fund=True)
 def unseen_at_bank(day: Day) -> pl.DataFrame:
     """What the book has at the bank, and the bank has not been seen to have."""
     before, lines = unseen_at_bank.before(day), statement_lines(day)

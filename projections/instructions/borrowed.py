@@ -30,7 +30,7 @@ class Borrowed:
     """Each night's amount times that night's yearly rate, summed. None if a rate is not given."""
 
 
-@carried("reserve_borrowed", list[Borrowed]())
+@carried("reserve_borrowed", list[Borrowed](), by_fund=True)
 def borrowed(day: Day) -> list[Borrowed]:
     owing = {each.fund: _after_the_night(day, each) for each in borrowed.before(day)}
     paid: dict[str, Decimal] = defaultdict(Decimal)

@@ -34,6 +34,10 @@ class Case:
     changed: bool = False
     """Its row is no longer what was executed."""
 
+    @property
+    def fund(self) -> str:
+        return self.instruction.fund
+
 
 def cases_of(day: Day, brought_forward: Sequence[Case]) -> list[Case]:
     """In the order received."""

@@ -97,7 +97,7 @@ def unpaid_after_executions(day: Day) -> Unpaid:
 _NONE: Final[list[Payable]] = []
 
 
-@carried("waiting_payables", _NONE)
+@carried("waiting_payables", _NONE, by_fund=True)
 def waiting_payables(day: Day) -> list[Payable]:
     """Those that have moved without an instruction, or been paid without having moved."""
     left: Mapping[Key, Decimal] = unpaid_after_executions(day).left
@@ -112,7 +112,7 @@ def waiting_payables(day: Day) -> list[Payable]:
     return waiting
 
 
-@carried("waiting_prepayments", list[Instruction]())
+@carried("waiting_prepayments", list[Instruction](), by_fund=True)
 def waiting_prepayments(day: Day) -> list[Instruction]:
     """Executed instructions, each for the amount that no due has yet taken over."""
     taken = [

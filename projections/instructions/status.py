@@ -48,7 +48,7 @@ def statuses(day: Day) -> list[Judged]:
 _NONE: Final[list[Case]] = []
 
 
-@carried("open_instructions", _NONE)
+@carried("open_instructions", _NONE, by_fund=True)
 def open_instructions(day: Day) -> list[Case]:
     """A refused one stays until its pay date, so that it can be overridden."""
     return [

@@ -9,7 +9,7 @@ from projections.day import Day
 from projections.ledger.accounts import BANK, HELD, NOMINAL, SHARES, is_security, is_under
 from projections.ledger.journal import ENTRY, entries, itemised_entries, postings
 from projections.ledger.opening import opening_entries
-from projections.projection import carried, derived, kept
+from projections.projection import carried, derived, kept_by_fund
 from settlement.domain import money
 from settlement.domain.errors import OutOfBalance
 from settlement.domain.frames import Columns, empty, stack
@@ -29,7 +29,7 @@ def journal(day: Day) -> pl.DataFrame:
     return stack([opening_entries(day), itemised_entries(day)], ENTRY)
 
 
-@carried("balances", empty(BALANCE))
+@carried("balances", empty(BALANCE), by_fund=True)
 def balances(day: Day) -> pl.DataFrame:
     """Every account that is not zero, in no particular order."""
     opening, today = balances.before(day), stack([opening_entries(day), entries(day)], ENTRY)
@@ -73,7 +73,7 @@ def bank_balances(balances: pl.DataFrame) -> dict[str, Decimal]:
     return dict(balances.filter(account=BANK, unit=money.YUAN).select("fund", "balance").rows())
 
 
-@kept
+@kept_by_fund
 def bank_postings(day: Day) -> pl.DataFrame:
     """The book's side of the day's bank statements, in the order of their moments."""
     return postings(entries(day), BANK).sort(list(ENTRY))

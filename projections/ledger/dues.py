@@ -86,7 +86,7 @@ def all_dues(day: Day) -> pl.DataFrame:
     return dues
 
 
-@carried("dues", empty(DUE))
+@carried("dues", empty(DUE), by_fund=True)
 def open_dues(day: Day) -> pl.DataFrame:
     dues = all_dues(day)
     return dues.filter(pl.col("moves_at") > day.now).sort(list(DUE)) if dues.height else dues

@@ -14,8 +14,8 @@ from projections.money_funds.income import incomes
 from projections.nav.capital import shares
 from projections.projection import carried, derived
 from projections.report import report
-from projections.valuation.valued import LONGEST_HOLIDAY
 from settlement.domain import money
+from settlement.domain.calendar import LONGEST_HOLIDAY
 from settlement.domain.frames import Columns, frame
 from settlement.domain.tables.valuation import HOLDERS
 

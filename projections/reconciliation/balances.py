@@ -11,7 +11,7 @@ from projections.clearing.owners import with_fund
 from projections.day import Day
 from projections.ledger.accounts import BANK, HELD, SHARES, is_security, is_under
 from projections.ledger.balances import balances
-from projections.projection import derived
+from projections.projection import derived, kept_by_fund
 from projections.reconciliation.bank.sides import Account, book_cash, statements
 from projections.reconciliation.plugins import (
     held_elsewhere,
@@ -21,7 +21,7 @@ from projections.reconciliation.plugins import (
 )
 from projections.reconciliation.sources import LISTED, sources
 from settlement.domain import money
-from settlement.domain.frames import Columns, stack
+from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.tables.books import DEPOSITORY_BALANCES, MANAGER_BALANCES
 from settlement.domain.tables.csdc import HOLDINGS
 
@@ -61,35 +61,42 @@ def stated(day: Day) -> pl.DataFrame:
 
 
 def holdings_compared(day: Day, watched: Collection[Account]) -> dict[Account, Three]:
-    """The holdings whose known figures differ, and those that are watched."""
-    came = sources(day)
-    if not (came.manager_balances or came.holdings or stated(day).height):
-        return {}
-    watching = pl.DataFrame(list(watched), _KEY, orient="row")
-    sums = _with_statements(day, _quantities(day, watching))
-    book, manager, external = map(pl.col, _SIDES)
-    is_watched = pl.lit(
-        sums.select("fund", "key").hash_rows().is_in(watching.hash_rows().implode())
-    )
-    # Few rows pass the first filter, and only those need asking whose sources have come.
-    known = (
-        sums.with_columns(watched=is_watched)
-        .filter(
-            (book != manager)
-            | (book != external)
-            | pl.col("stated").is_not_null()
-            | pl.col("watched")
+    """The holdings whose known figures differ. Those that are watched and agree come as zeros."""
+    rows = differing_holdings(day)
+    if watched and _has_any_holdings(day):
+        zeros = pl.DataFrame(list(watched), _KEY, orient="row").with_columns(
+            money.lit(0).alias(side) for side in _SIDES
         )
-        .filter(pl.col("fund").is_in(came.live), pl.col("key").is_not_null())
-        .with_columns(
-            book=pl.when(pl.col("fund").is_in(came.opened), ~_among(came.no_book)).then(book),
-            manager=pl.when(pl.col("fund").is_in(came.manager_balances)).then(manager),
-            external=pl.when(_among(came.holdings)).then(external).otherwise("stated"),
-        )
-    )
-    differs = (book != manager) | (book != external) | (manager != external)
-    rows = known.filter(differs | pl.col("watched")).select("fund", "key", *_SIDES)
+        listed = stated(day).select("fund", key="account", stated=money.lit(0))
+        rows = pl.concat([_as_known(day, zeros.join(listed, list(_KEY), "left")), rows])
     return {(fund, key): Three(*three) for fund, key, *three in rows.iter_rows()}
+
+
+@kept_by_fund
+def differing_holdings(day: Day) -> pl.DataFrame:
+    if not _has_any_holdings(day):
+        return empty(_FIGURES)
+    book, manager, external = map(pl.col, _SIDES)
+    sums = _with_statements(day, _quantities(day))
+    # Few rows pass the first filter, and only those need asking whose sources have come.
+    few = sums.filter((book != manager) | (book != external) | pl.col("stated").is_not_null())
+    differs = (book != manager) | (book != external) | (manager != external)
+    return _as_known(day, few).filter(differs).sort(list(_KEY))
+
+
+def _has_any_holdings(day: Day) -> bool:
+    came = sources(day)
+    return bool(came.manager_balances or came.holdings or stated(day).height)
+
+
+def _as_known(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
+    came, fund = sources(day), pl.col("fund")
+    return rows.filter(fund.is_in(came.live), pl.col("key").is_not_null()).select(
+        *_KEY,
+        book=pl.when(fund.is_in(came.opened), ~_among(came.no_book)).then("book"),
+        manager=pl.when(fund.is_in(came.manager_balances)).then("manager"),
+        external=pl.when(_among(came.holdings)).then("external").otherwise("stated"),
+    )
 
 
 def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, Three]:
@@ -117,7 +124,7 @@ def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, T
     return found
 
 
-def _quantities(day: Day, watching: pl.DataFrame) -> pl.DataFrame:
+def _quantities(day: Day) -> pl.DataFrame:
     """Each holding in the book, at the manager and at CSDC: zero where a side does not list it."""
     held = balances(day).filter(pl.col("account").str.starts_with(HELD))
     parts = [
@@ -126,7 +133,6 @@ def _quantities(day: Day, watching: pl.DataFrame) -> pl.DataFrame:
         csdc_holdings(day).select("fund", key="security", external="quantity"),
         held.filter(account=_TAKEN_AS_COLLATERAL).select("fund", key="unit", external="balance"),
         held_elsewhere.rows(day).select("fund", key="security", external="quantity"),
-        watching,
     ]
     rows = _by_book_name(day, stack(parts, _FIGURES))
     return rows.lazy().group_by("fund", "key").agg(pl.col(_SIDES).sum()).collect()

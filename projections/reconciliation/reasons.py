@@ -46,7 +46,7 @@ _POSTED: Final = {
 }
 
 
-@carried("in_transit", empty(IN_TRANSIT))
+@carried("in_transit", empty(IN_TRANSIT), by_fund=True)
 def in_transit(day: Day) -> pl.DataFrame:
     """Business that a manager may book later than we do, up to the day on which it settles."""
     parts = [in_transit.before(day).filter(pl.col("settle_date") >= day.date)]

@@ -8,7 +8,7 @@ from projections.clearing.rows import IS_BOOKED, other_rows
 from projections.day import Day
 from projections.ledger.accounts import EXPENSES, INCOME
 from projections.ledger.journal import after_opening
-from projections.projection import kept
+from projections.projection import kept_by_fund
 from settlement.domain.frames import Columns, conform, empty
 from settlement.domain.money import AMOUNT, PRICE, lit
 
@@ -45,7 +45,7 @@ INTEREST_TO: Final = pl.when(direction=LEND).then(pl.lit(INCOME)).otherwise(pl.l
 REPAYMENT: Final = signed(pl.col("principal") + INTEREST)
 
 
-@kept
+@kept_by_fund
 def repo_legs(day: Day) -> pl.DataFrame:
     rows = other_rows(day).filter(IS_BOOKED)
     if rows.is_empty():

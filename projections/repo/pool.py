@@ -29,7 +29,7 @@ IS_STANDARD_BOND: Final = pl.col("security").str.contains(r"^(?:888880\.SH|1319.
 _KEY: Final = ["fund", "security"]
 
 
-@carried("pledge_pool", empty(POOL))
+@carried("pledge_pool", empty(POOL), by_fund=True)
 def pledge_pool(day: Day) -> pl.DataFrame:
     """Yesterday's, with today's moves; but a balance that is stated today outranks both."""
     pool, moves, listed = pledge_pool.before(day), _moves(day), day.rows(PLEDGES)

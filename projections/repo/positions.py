@@ -51,7 +51,7 @@ class Maturities:
     unpaired: pl.DataFrame = field(default_factory=lambda: empty(UNPAIRED))
 
 
-@carried("open_repos", empty(OPEN_REPO))
+@carried("open_repos", empty(OPEN_REPO), by_fund=True)
 def open_repos(day: Day) -> pl.DataFrame:
     """Their principal is what the accounts `repo:SH`, `repo:SZ` and `repo:BJ` hold."""
     still_open = maturities(day).still_open

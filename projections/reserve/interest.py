@@ -9,7 +9,7 @@ import polars as pl
 from projections.day import Day
 from projections.ledger.accounts import BANK, INCOME
 from projections.ledger.journal import ENTRY, books
-from projections.projection import carried, derived
+from projections.projection import carried, couples_funds, derived
 from projections.report import report
 from projections.reserve.held import Amounts, Place, by_place, held_overnight
 from settlement.domain.frames import Columns, empty, frame
@@ -25,7 +25,7 @@ _SHARE: Final[Columns] = {
 }
 
 
-@carried("reserve_balance_days", empty(_SUM))
+@carried("reserve_balance_days", empty(_SUM), by_fund=True)
 def balance_days(day: Day) -> pl.DataFrame:
     """The sum of each night's balance (积数) since interest was last passed on."""
     paid = {Place(row["fund"], row["market"], row["kind"]) for row in shares(day)}
@@ -62,6 +62,11 @@ def shares(day: Day) -> list[dict[str, Any]]:
         for row in received
         for place, share in _shared(day, row, named)
     ]
+
+
+@couples_funds
+def _is_shared_today(day: Day) -> bool:
+    return not day.rows(RESERVE_INTEREST).is_empty()
 
 
 def _shared(day: Day, row: dict[str, Any], named: set[Place]) -> list[tuple[Place, Decimal]]:

@@ -37,7 +37,7 @@ class Position:
         return None if amount is None or self.held is None else amount - self.held
 
 
-@carried("reserve_moved", empty(_MOVED))
+@carried("reserve_moved", empty(_MOVED), by_fund=True)
 def moved_this_month(day: Day) -> pl.DataFrame:
     """Signed as the bank moved."""
     before = empty(_MOVED) if day.date.day == 1 else moved_this_month.before(day)

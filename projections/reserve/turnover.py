@@ -29,7 +29,7 @@ TURNOVER: Final[Columns] = {
 }
 
 
-@carried("turnover", empty(TURNOVER))
+@carried("turnover", empty(TURNOVER), by_fund=True)
 def turnover(day: Day) -> pl.DataFrame:
     """This month and as many before it as a limit looks back on, in no particular order."""
     before = turnover.before(day)

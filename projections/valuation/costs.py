@@ -11,8 +11,9 @@ from projections.valuation.amortising import DAILY_RATE, cost_a_day_later, with_
 from projections.valuation.dealings import KEY, dealings
 from projections.valuation.market_data import daily_income
 from projections.valuation.pricing import unit_values
-from projections.valuation.valued import LONGEST_HOLIDAY, amortising_funds, valued_funds
+from projections.valuation.valued import amortising_funds, valued_funds
 from settlement.domain import money
+from settlement.domain.calendar import LONGEST_HOLIDAY
 from settlement.domain.frames import Columns, conform, empty
 from settlement.domain.money import AMOUNT
 from settlement.domain.tables.books import OPENING

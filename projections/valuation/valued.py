@@ -1,7 +1,6 @@
 """Which funds are valued on a day, and in which way."""
 
 from collections.abc import Mapping
-from datetime import timedelta
 from typing import Final
 
 from projections.day import Day
@@ -11,8 +10,6 @@ from projections.projection import derived
 from projections.valuation.doubts import Words
 from settlement.domain.fund import Fund
 from settlement.domain.terms.valuation import ValuationTerms
-
-LONGEST_HOLIDAY: Final = timedelta(14)
 
 _NOT_CLEARED: Final = Words("the day's clearing has not come", "当日清算数据未到")
 

@@ -1,11 +1,14 @@
 """Trading days, statutory working days and Stock Connect days. Past what is known, we refuse."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
+from typing import Final
 
 from settlement.domain.clock import ONE_DAY, days
 from settlement.domain.errors import Refused
 from settlement.domain.terms.holidays import CalendarYear
+
+LONGEST_HOLIDAY: Final = timedelta(days=14)
 
 
 class UnknownCalendar(Refused):

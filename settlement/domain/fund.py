@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from settlement.domain.terms.base import Strict, keys_of
@@ -24,11 +25,11 @@ class Terms:
 
 
 class Fund(Terms):
-    @property
+    @cached_property
     def code(self) -> str:
         return self.identity.code
 
-    @property
+    @cached_property
     def identity(self) -> Identity:
         return self.terms(Identity)
 

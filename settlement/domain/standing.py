@@ -3,7 +3,7 @@
 import hashlib
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Self, TypeVar, cast
@@ -100,6 +100,12 @@ class Standing:
 
     def with_entries(self, entries: Iterable[Entry]) -> "Standing":
         return Standing((*self._stored, *entries), self._listed_days, self.opened)
+
+    def of_funds(self, funds: Collection[str]) -> "Standing":
+        """As if there were no other funds."""
+        stored = (e for e in self._stored if e.kind != "fund" or e.key in funds)
+        opened = {fund: day for fund, day in self.opened.items() if fund in funds}
+        return Standing(stored, self._listed_days, opened)
 
     @cached_property
     def entries(self) -> Sequence[Entry]:

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 from desk.audit.sealing import digest_of_state, state_at_end
 from desk.desk import Desk
 from desk.reporting import Question, answer
-from projections.books import InMemory
+from projections.checkpoints import InMemory
 from projections.report import reports
 from tests.faults.model import Books
 from tests.faults.record import FUNDS, MUDDLED, ONE_DAY, OPENED, is_trading, span

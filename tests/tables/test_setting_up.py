@@ -7,6 +7,8 @@ from decimal import Decimal
 import pytest
 
 from desk.desk import Desk
+from desk.generator.market import generate
+from desk.generator.plan import Plan
 from desk.intake.templates import empty_workbook, titles
 from projections.expected import expected
 from settlement.feeds.plain.table import plain_tables
@@ -94,3 +96,15 @@ def test_opening_from_csdc_and_the_bank(settle, files):
         ("600000.SH", 1000),
     ]
     assert "000102 needs a statement" in settle("opening", files, status=2).err
+
+
+def test_every_file_that_the_terms_expect_is_known_when_it_comes(settle, tmp_path):
+    generate(Plan(days=1), tmp_path / "files")
+    came = "jsmx01 jsmx03 zqbd zjhz gh sjsmx0 sjsjg sjsqs"
+    (tmp_path / "more.toml").write_text(
+        f"[custodian]\nfrom = 2026-03-01\nexpect = {[*came.split(), 'sjstj']}\n"
+    )
+    settle("ingest", "files", "more.toml")
+    with Desk.open() as desk:
+        files = expected(desk.books().day(date(2026, 3, 2)))
+    assert set(files.filter(came=False)["file"]) == {"sjstj"}

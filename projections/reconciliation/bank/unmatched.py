@@ -32,7 +32,7 @@ class LineMatching:
     """By a person: each with the id of its match, or `ADJUSTED`."""
 
 
-@carried("unmatched_lines", list[Unmatched]())
+@carried("unmatched_lines", list[Unmatched](), by_fund=True)
 def unmatched_lines(day: Day) -> list[Unmatched]:
     return line_matching(day).open
 

@@ -6,7 +6,7 @@ from typing import Final
 import polars as pl
 
 from projections.day import Day
-from projections.projection import derived, kept
+from projections.projection import derived, kept_by_fund
 from projections.reconciliation.by_hand import parted
 from projections.reconciliation.trades.comparison import take_apart
 from projections.reconciliation.trades.screen import (
@@ -58,12 +58,12 @@ def funds_trading(day: Day, party: str) -> set[str]:
     return set(traders(day).filter(party=party)["fund"])
 
 
-@kept
+@kept_by_fund
 def doubtful_rows(day: Day) -> pl.DataFrame:
     return _screening(day)[0]
 
 
-@kept
+@kept_by_fund
 def traders(day: Day) -> pl.DataFrame:
     return _screening(day)[1]
 

@@ -26,8 +26,12 @@ class InstructionDecision(Timed):
     """The instruction as it stood. What is booked comes from here, whatever files come later."""
 
     @property
+    def fund(self) -> str:
+        return self.seen.fund
+
+    @property
     def aggregate(self) -> str:
-        return f"instruction/{self.seen.fund}/{self.seen.instruction_id}"
+        return f"instruction/{self.fund}/{self.seen.instruction_id}"
 
 
 class InstructionExecuted(InstructionDecision):

@@ -1,0 +1,81 @@
+"""Which funds' facts of one day differ between two log positions."""
+
+from collections import Counter
+from typing import Final
+
+import polars as pl
+
+from projections.clearing.owners import businesses, with_business
+from projections.clearing.rows import IS_GUARANTEED, REPO
+from projections.day import Day
+from projections.reworking.parts import holders
+from settlement.domain.events import decision_types
+from settlement.domain.facts import Facts, Table, tables
+from settlement.domain.tables.books import MANAGER_BALANCES, MANAGER_TRADES
+from settlement.domain.tables.csdc import (
+    CLEARING,
+    EXCHANGE_TRADES,
+    HOLDINGS,
+    MOVEMENTS,
+    SUMMARY,
+    TRADE_TOTALS,
+)
+
+_CUSTODIANS_OWN: Final = (SUMMARY, TRADE_TOTALS)
+"""No `by_fund` projection reads these."""
+_ONLY_SUMMED: Final = (HOLDINGS, MOVEMENTS, EXCHANGE_TRADES, MANAGER_BALANCES, MANAGER_TRADES)
+"""No kept value has these rows' addresses, so the same row in a new file changes nothing."""
+
+
+def changed_funds(day: Day, earlier: Facts) -> set[str] | None:
+    """None unless every change is some known fund's."""
+    sides = earlier, day.books.facts
+    if _decided(day, earlier) != _decided(day, day.books.facts):
+        return None
+    then, now = (facts.received(day.date, day.date) for facts in sides)
+    if _shared_files(day, then) != _shared_files(day, now):
+        return None
+    differing = {*then.rows()} ^ {*now.rows()}
+    funds = {source for _, source, *_ in differing if source in day.terms.funds}
+    for table in {tables()[name] for name, *_ in differing} - {*_CUSTODIANS_OWN}:
+        if table.standing:
+            continue  # it reaches the day through the terms, which are the same
+        sources = [source for name, source, *_ in differing if name == table.name]
+        prints = [_fingerprints(day, facts, table, sources) for facts in sides]
+        funds |= {fund for fund, _ in prints[0] ^ prints[1]}
+    return funds if funds <= day.terms.funds.keys() else None
+
+
+def _decided(day: Day, facts: Facts) -> set[tuple[int, int]]:
+    kinds = [kind for kind in decision_types().values() if kind.BEARS_ON_BOOKS]
+    made = (each for kind in kinds for each in facts.decisions(kind, day.date, day.date))
+    return {(each.position, each.row) for each in made}
+
+
+def _shared_files(day: Day, received: pl.DataFrame) -> tuple[set[str], Counter[tuple[str, str]]]:
+    """What every fund goes by: the tables that came, and each file that is not one fund's."""
+    own = {*day.terms.funds, *(fund.identity.bank_account for fund in day.terms.funds.values())}
+    files = received.select("table", "source").rows()
+    shared = (
+        file for file in files if file[1] not in own and file[1].rpartition(":")[0] not in own
+    )
+    return {table for table, _ in files}, Counter(shared)
+
+
+def _fingerprints(day: Day, facts: Facts, table: Table, sources: list[str]) -> set[tuple[str, int]]:
+    """A hash of each fund's rows, in their order. Rows that are no fund's go under ""."""
+    rows = facts.scan(table, day.date, day.date).filter(pl.col("source").is_in(sources))
+    address = pl.col("position").hash(1) ^ pl.col("row").hash(2)
+    if table is CLEARING:
+        rows = with_business(
+            rows, businesses(day, rows.select("market", "code").unique().collect())
+        )
+        address = pl.when(~IS_GUARANTEED | pl.col("business").is_in(REPO)).then(address)
+    if (held := holders(day, set(table.columns))) is not None:
+        rows = rows.join(held.lazy(), held.columns[:-1], "left", maintain_order="left")
+    elif "fund" not in table.columns:
+        rows = rows.with_columns(fund=pl.lit(None, pl.String))
+    content = pl.struct("source", *table.columns, address=0 if table in _ONLY_SUMMED else address)
+    prints = rows.select(pl.col("fund").fill_null(""), print=content.hash()).collect()
+    in_order = pl.struct("print", nth=pl.int_range(pl.len()).over("fund")).hash()
+    return set(prints.with_columns(in_order).group_by("fund").sum().rows())
