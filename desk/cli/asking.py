@@ -57,9 +57,11 @@ def say_findings(call: Call, findings: Iterable["Finding"]) -> None:
         )
 
 
-def basis(books: Books, day: date) -> str:
+def basis(books: Books, day: date, engine: str | None = None) -> str:
     """What made an answer, so that it can be had again."""
-    return _BASIS.format(books.facts.position, rules_version(books, day), engine_version())
+    return _BASIS.format(
+        books.facts.position, rules_version(books, day), engine or engine_version()
+    )
 
 
 def span_of(

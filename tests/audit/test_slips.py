@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from projections.books import Books
 from settlement.feeds import registry
 from tests.faults.files import write_buys, write_opening
 from tests.faults.record import RICH
@@ -28,7 +29,7 @@ def test_a_reader_that_fails_names_its_file_and_stops_no_other(settle, files, mo
     assert "jsmx02_js001.302: stopped its reader (KeyError" in done.err
 
 
-def test_a_break_worked_after_the_close_restates_the_day(settle, files, monkeypatch):
+def test_a_break_worked_after_the_close_restates_the_day(settle, files):
     day = ("--date", "2026-03-03")
     settle("ingest", "funds.toml", "opening.csv", "20260302", "20260303")
     settle("close", *day, "--reason", "breaks under review")
@@ -37,10 +38,21 @@ def test_a_break_worked_after_the_close_restates_the_day(settle, files, monkeypa
     [listed] = settle("days", "--format=json").rows
     assert (listed["state"], listed["changed"]) == ("restated", "breaks")
 
+
+def test_an_evening_as_closed_is_read_from_its_seal(settle, files, monkeypatch):
+    day = ("--date", "2026-03-03")
+    settle("ingest", "funds.toml", "opening.csv", "20260302", "20260303")
+    settle("ingest", "again", "--replace", "--reason", "accrued interest")
+    then = settle("reconcile", *day, status=1).out
+    assert "→" in then  # a break, with its advice
+    settle("close", *day, "--reason", "breaks under review")
+
     as_closed = ("reconcile", *day, "--as-of", "close")
-    assert "engine" not in settle(*as_closed, status=1).err
+    with monkeypatch.context() as patch:
+        patch.setattr(Books, "evaluate", None)  # nothing can be worked out
+        assert settle(*as_closed, status=1).out == then
     monkeypatch.setattr("desk.as_of.engine_version", lambda: "0.2.0")
-    assert "worked out again by another" in settle(*as_closed, status=1).err
+    assert "worked out again by another" in settle(*as_closed, "--out", "a.xlsx", status=1).err
 
 
 def test_a_review_recorded_after_the_close_restates_the_day(settle, tmp_path):

@@ -30,8 +30,9 @@ def reconcile(
 
     The status is 1 if there are breaks, or a file is missing. --out FILE.xlsx is the workbook.
     """
-    from desk.as_of import engine_warnings, position_of
+    from desk.as_of import engine_warnings, is_close, position_of
     from desk.audit.restating import restatements
+    from desk.audit.sealed_evening import sealed_evening
     from desk.cli.asking import basis
     from desk.evening import evening
     from desk.output.webhook import checked, tell
@@ -48,15 +49,21 @@ def reconcile(
     if webhook:
         checked(webhook)
     with call.desk() as desk:
-        books = desk.books(position_of(desk.store, as_of, day))
-        answer = evening(books, day, None if fund is None else [fund])
+        funds = None if fund is None else [fund]
+        if is_close(as_of):
+            answer: Evening = sealed_evening(desk, day, funds, as_of)
+        else:
+            answer = evening(desk.books(position_of(desk.store, as_of)), day, funds)
+        books = answer.day.books
         # The files and the webhook first: a pager that is closed early must not cost them.
         written = list(_write_workbooks(call, answer, per_manager=per_manager, matched=matched))
         failure = webhook and tell(webhook, answer, call.lang)
         _print(call, answer)
-        call.say(basis(books, day))
+        call.say(basis(books, day, answer.engine))
         restated = restatements(books, Question(day), *map(report_named, ("breaks", "status")))
-        doubts = [*restated, *engine_warnings(desk.store, as_of, day), *answer.warnings, failure]
+        # A workbook also has the matched and unmatched rows, which no seal holds.
+        reworked = engine_warnings(desk.store, as_of, day) if call.form == "xlsx" else []
+        doubts = [*restated, *reworked, *answer.warnings, failure]
     for path in written:
         call.say(f"Wrote {path}")
     call.warn(*filter(None, doubts))
