@@ -46,7 +46,7 @@ def child(work, location, folder, pipe):
 
 
 def killed(work, location, folder, after):
-    """What it had acknowledged, and how long it ran."""
+    """What it had acknowledged, and how long it took if it finished before it could be killed."""
     ours, theirs = processes.Pipe(duplex=False)
     process = processes.Process(target=child, args=(work, location, folder, theirs))
     process.start()
@@ -61,7 +61,7 @@ def killed(work, location, folder, after):
     with pytest.raises(EOFError):
         while True:
             acknowledged.append(ours.recv())
-    return acknowledged, ran
+    return acknowledged, None if process.exitcode else ran
 
 
 @pytest.fixture(scope="module")
@@ -103,14 +103,14 @@ def survey(location):
 
 @pytest.mark.parametrize("work", [ingest, close, restore])
 def test_nothing_is_lost_or_half_stored(work, store_location, folder, long):
-    chance, whole = random.Random(work.__name__), None
+    chance, whole, kills = random.Random(work.__name__), None, 0
     # The first run is left to finish, and so says how long a run is. 3 x 67 kills on each database.
-    for _ in range(68 if long else 2):
+    while kills < (67 if long else 1):
         with emptied(store_location, folder) as location:
             if work is close:
                 restore(location, folder, str)
             acknowledged, ran = killed(work, location, folder, whole and chance.uniform(0, whole))
-            whole = whole or ran
+            whole, kills = ran or whole, kills + (ran is None)
             stored = " ".join(survey(location))
             marks = {"closed": f"{FIRST}: incomplete", "restored": "jsmx02_js001.304"}
             assert all(marks.get(each, each) in stored for each in acknowledged)

@@ -64,7 +64,8 @@ class World:
                 yield self.confirmation(fund)
             if fund in (r.POOR, r.MUDDLED) and pick.random() < 0.35:
                 at = datetime.combine(day, pick.choice([time(9), time(12), time(14), time(17)]))
-                top_up = r.TopUp(fund, at, self.yuan(60_000), self.name("T"))
+                amount = self.yuan(pick.choice([60_000, 400_000]))  # a part, or perhaps a cure
+                top_up = r.TopUp(fund, at, amount, self.name("T"))
                 yield self.happens("top-up", top_up.reference, [top_up])
             if fund != r.POOR and pick.random() < 0.4:
                 yield self.instruction(fund)
