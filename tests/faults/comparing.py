@@ -1,14 +1,12 @@
 """The product's answers against the model's, and against its own from an empty cache."""
 
-from dataclasses import replace
-
 import polars as pl
 from polars.testing import assert_frame_equal
 
+import projections.books
 from desk.audit.sealing import digest_of_state, state_at_end
 from desk.desk import Desk
 from desk.reporting import Question, answer
-from projections.checkpoints import InMemory
 from projections.report import reports
 from tests.faults.model import Books
 from tests.faults.record import FUNDS, MUDDLED, ONE_DAY, OPENED, is_trading, span
@@ -64,7 +62,7 @@ def with_the_model(location, record, day, random):
 def with_an_empty_cache(location, days):
     """Every report with its warnings, in its order, and the state that a seal would hold."""
     with Desk.open(location) as desk:
-        warm, cold = desk.books(), replace(desk, checkpoints=InMemory()).books()
+        warm, cold = desk.books(), projections.books.Books(desk.store.facts())
         for day in sorted(set(days)):
             for name, report in reports().items():
                 ours, fresh = (answer(books, report, Question(day)) for books in (warm, cold))

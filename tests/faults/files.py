@@ -32,6 +32,8 @@ def terms():
         )
 
     funds = "".join(fund(code, terms) for code, terms in FUNDS.items())
+    # Two more that have yet to open: a correction to most of the funds reuses no checkpoint.
+    funds += "".join(f'[[fund]]\ncode = "00020{n}"\nterms = "hybrid"\n' for n in (1, 2))
     return "funds.toml", funds.encode() + interest_rate("2026-01-01", "0.0072")[1]
 
 
