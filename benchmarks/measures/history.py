@@ -1,4 +1,4 @@
-"""The last day of a long history beside the fifth, a past day's report, and a late correction."""
+"""The last day of a long history beside the fifth, and a past day's report."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,16 +12,13 @@ from desk.generator.plan import Plan
 from desk.generator.truth import Truth
 
 EARLY = 5
-MONTH = 21
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
     if bench.days <= EARLY + 1:
         raise Failed(f"a history needs more than {EARLY + 1} days")
     plan = Plan(max(bench.funds // 10, 5), bench.days, max(bench.rows // 100, 100))
-    back = min(MONTH, plan.days - EARLY - 1)
-    folder = bench.fresh("history")
-    days = apart(_generate, plan, folder, back)
+    days = apart(_generate, plan, bench.fresh("history"))
     settle = bench.opened(days[0])
 
     early = _evening(settle, days[:EARLY])
@@ -35,27 +32,12 @@ def measure(bench: Bench) -> Iterator[Figure]:
         run = _holdings(settle, days[number - 1])
         what = f"Holdings of day {number}, asked on day {plan.days}"
         yield Figure(what, run, run.beside(asked_early, f"asking on day {EARLY}"))
-
-    corrected = sorted((folder / "corrected").glob("*-trades.csv"))
-    run = settle("ingest", *corrected, "--replace", "--reason", "The manager sent it again")
-    run = run.then(settle("reconcile", "--date", days[-1].date))
-    settle.check(replace(days[-1], faults=()))
-    what = f"One fund's trades of {back} trading days ago corrected, then reconcile"
-    yield Figure(what, run, run.beside(late, f"evening {plan.days}"))
+    settle.check(days[-1])
 
 
-def _generate(plan: Plan, folder: Path, back: int) -> list[Truth]:
-    """One day's list lacks a trade. Its balances, and the list in `corrected/`, are right."""
+def _generate(plan: Plan, folder: Path) -> list[Truth]:
     market = Market(plan, folder)
-    days = []
-    for left in reversed(range(plan.days)):
-        truth = market.next_day({"missed": 1} if left == back else None)
-        if left == back:
-            market.correct(folder / "corrected")
-            for balances in (folder / "corrected").glob("*-balances.csv"):
-                balances.replace(truth.folder / balances.name)
-        days.append(replace(truth, holdings=pl.DataFrame()))
-    return days
+    return [replace(market.next_day(), holdings=pl.DataFrame()) for _ in range(plan.days)]
 
 
 def _evening(settle: Settle, days: list[Truth]) -> Run:
