@@ -27,7 +27,7 @@ _GAP: Final[Columns] = {
 _PLACE: Final[Columns] = dict.fromkeys(["fund", "venue"], pl.String)
 
 
-@carried("clearing_gaps", empty(_GAP))
+@carried("clearing_gaps", empty(_GAP), by_fund=True)
 def clearing_gaps(day: Day) -> pl.DataFrame:
     """For each fund, venue and doubt, the oldest missing file that nothing has made up for."""
     before = clearing_gaps.before(day)

@@ -14,7 +14,7 @@ import io
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from operator import attrgetter
-from typing import TYPE_CHECKING, Generic, TypeVar, cast, get_type_hints
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, get_type_hints
 
 import polars as pl
 from pydantic import TypeAdapter
@@ -28,6 +28,7 @@ T = TypeVar("T")
 
 Coupling = Callable[["Day"], bool]
 
+_BY_FUND: list["Kept[Any]"] = []
 _COUPLINGS: list[Coupling] = []
 _CARRIED: dict[str, "Carried[object]"] = {}
 _SMALL = 8192
@@ -52,6 +53,7 @@ class Kept(Projection[T]):
         self.by_fund, self._function = by_fund, compute
         if by_fund:
             self.compute = lambda day: in_fund_order(compute(day))
+            _BY_FUND.append(self)
 
     def dump(self, value: T) -> bytes:
         if self._adapter is not None:
@@ -125,6 +127,11 @@ def couples_funds(test: Coupling) -> Coupling:
     """
     _COUPLINGS.append(test)
     return test
+
+
+def by_fund_projections() -> Sequence[Kept[Any]]:
+    import_all("projections")
+    return _BY_FUND
 
 
 def couplings() -> Sequence[Coupling]:

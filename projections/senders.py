@@ -35,9 +35,12 @@ _MAIN: Final = [kind for files in CSDC_FILES.values() for kind in files.values()
 _HOLDINGS: Final = {files["holdings"] for files in CSDC_FILES.values()}
 
 
-@carried("senders", empty(SENDER))
+@carried("senders", empty(SENDER), by_fund=True)
 def senders(day: Day) -> pl.DataFrame:
-    """For each account and main kind of file, the participant whose file last had its rows."""
+    """For each account and main kind of file, the participant whose file last had its rows.
+
+    In no particular order.
+    """
     listed = [
         rows.lazy().select("source", "market", "account").unique().collect()
         for rows in (totals_as_filed(day), day.rows(HOLDINGS, "source", "market", "account"))

@@ -1,7 +1,7 @@
 """Three figures for each holding and account. A side whose source has not come is unknown."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from typing import Final, NamedTuple
 
@@ -101,17 +101,34 @@ def _as_known(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
 
 def accounts_compared(day: Day, watched: Collection[Account]) -> dict[Account, Three]:
     """The bank's always, and any other that the manager or an outside party lists."""
-    came = sources(day)
+    rows = listed_accounts(day).iter_rows()
+    found = {(fund, name): Three(*three) for fund, name, *three in rows}
+    unlisted = [account for account in watched if account not in found]
+    return found | _compared(day, unlisted, {}, {}) if unlisted else found
+
+
+@kept_by_fund
+def listed_accounts(day: Day) -> pl.DataFrame:
     outside = {account: each.closing for account, each in statements(day).items()}
     outside = _by_account(stated(day).filter(~is_security("account"))) | outside
-    if not (outside or came.manager_balances):
-        return {}
-    managers = {(fund, BANK): money.ZERO for fund in came.manager_balances}
-    managers |= _by_account(_managers(day).accounts)
-    books = _book_accounts(day)
+    managers = {(fund, BANK): money.ZERO for fund in sources(day).manager_balances}
+    if managers:
+        managers |= _by_account(_managers(day).accounts)
+    found = _compared(day, {*managers, *outside}, managers, outside)
+    rows = [(*account, *three) for account, three in sorted(found.items())]
+    return pl.DataFrame(rows, dict(_FIGURES), orient="row")
+
+
+def _compared(
+    day: Day,
+    accounts: Collection[Account],
+    managers: Mapping[Account, Decimal],
+    outside: Mapping[Account, Decimal],
+) -> dict[Account, Three]:
+    came, books = sources(day), _book_accounts(day) if accounts else {}
     waiting = {fund for fund, _ in came.no_book}
     found = {}
-    for account in {*managers, *outside, *watched}:
+    for account in accounts:
         fund, name = account
         if fund not in came.live:
             continue

@@ -14,10 +14,12 @@ from projections.clearing.owners import owners
 from projections.clearing.rows import totals
 from projections.day import Day
 from projections.expected import Area
+from projections.projection import kept_by_fund
 from projections.reconciliation.balances import csdc_holdings
 from projections.reconciliation.breaks import Break, break_id
 from projections.reconciliation.by_hand import closed_by_hand
-from settlement.domain.money import YUAN, ZERO
+from settlement.domain.frames import Columns, stack
+from settlement.domain.money import AMOUNT, YUAN, ZERO
 from settlement.domain.names import CUSTODIAN, UNASSIGNED
 from settlement.domain.tables.books import (
     BANK_LINES,
@@ -25,8 +27,13 @@ from settlement.domain.tables.books import (
     MANAGER_BALANCES,
     MANAGER_TRADES,
 )
+from settlement.domain.tables.csdc import HOLDINGS
 from settlement.domain.tables.funding import TOP_UPS
 
+_UNOWNED: Final[Columns] = {
+    **dict.fromkeys(["fund", "area", "account", "market"], pl.String),
+    "size": AMOUNT,
+}
 _BY_FUND: Final[dict[str, Area]] = {
     MANAGER_TRADES.name: "trades",
     MANAGER_BALANCES.name: "securities",
@@ -38,7 +45,7 @@ _BY_FUND: Final[dict[str, Area]] = {
 def custodian_breaks(day: Day, earlier: Sequence[Break]) -> list[Break]:
     """Money that nobody owns stays a break. Other rows are one for as long as they keep coming."""
     today = {each.id: each for each in _found(day)} if day.received.height else {}
-    spoke = set(csdc_holdings(day)["market"].unique()) if earlier else set()
+    spoke = set(day.rows(HOLDINGS, "market")["market"].unique()) if earlier else set()
     known = {f"{account} {market}" for market, account, _ in owners(day).rows()} if earlier else ()
     for old in earlier:
         if old.key in known:
@@ -56,17 +63,28 @@ def _has_spoken(old: Break, markets: set[str]) -> bool:
     return old.diagnosis != "unknown_account" or old.key.split()[-1] in markets
 
 
-def _found(day: Day) -> Iterator[Break]:
-    unknown: list[tuple[Area, pl.DataFrame, str]] = [
+@kept_by_fund
+def unowned(day: Day) -> pl.DataFrame:
+    """What each account that is in nobody's terms has in each of CSDC's files."""
+    files = [
         ("trades", totals(day), "net"),
         ("securities", movement_rows(day), "quantity"),
         ("securities", csdc_holdings(day), "quantity"),
     ]
-    for area, rows, figure in unknown:
-        rows = rows.select("fund", "account", "market", figure).filter(fund=UNASSIGNED)
-        for account, market, size in rows.group_by("account", "market").agg(pl.sum(figure)).rows():
-            if size or area == "trades":
-                yield _nobodys(day, area, f"{account} {market}", "unknown_account", size)
+    sums = (
+        rows.filter(fund=UNASSIGNED)
+        .group_by("fund", "account", "market")
+        .agg(size=pl.sum(figure))
+        .with_columns(area=pl.lit(area))
+        for area, rows, figure in files
+    )
+    return stack(sums, _UNOWNED)
+
+
+def _found(day: Day) -> Iterator[Break]:
+    for _, area, account, market, size in unowned(day).iter_rows():
+        if size or area == "trades":
+            yield _nobodys(day, area, f"{account} {market}", "unknown_account", size)
     banks = {fund.identity.bank_account for fund in day.terms.funds.values()}
     for table, source, count in day.received.select("table", "source", "rows").iter_rows():
         if table == BANK_LINES.name and banks.isdisjoint((source, source.rpartition(":")[0])):

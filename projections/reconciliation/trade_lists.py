@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 from projections.day import Day
 from projections.expected import Expected
@@ -12,16 +13,21 @@ from settlement.domain.tables.books import MANAGER_TRADES
 from settlement.domain.terms.reconciliation import Arrival
 
 
-@carried("lists_owed", list[tuple[date, str]]())
-def lists_owed(day: Day) -> list[tuple[date, str]]:
+class Owed(NamedTuple):
+    dated: date
+    fund: str
+
+
+@carried("lists_owed", list[Owed](), by_fund=True)
+def lists_owed(day: Day) -> list[Owed]:
     """Each recent day and fund with trades in the book, and no list to compare them with."""
     came = sources(day)
-    owed = [(dated, fund) for dated, fund in lists_owed.before(day) if fund in came.live]
+    owed = [each for each in lists_owed.before(day) if each.fund in came.live]
     if owed:
         oldest = day.trading.shift(day.date, -int(day.figure("trade_list_chased_days")))
-        owed = [(dated, fund) for dated, fund in owed if dated >= oldest]
+        owed = [each for each in owed if each.dated >= oldest]
     if day.is_trading and (funds := came.live - came.trade_lists):
-        owed += [(day.date, fund) for fund in sorted(funds & funds_trading(day, "book"))]
+        owed += [Owed(day.date, fund) for fund in sorted(funds & funds_trading(day, "book"))]
     return owed
 
 

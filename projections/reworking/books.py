@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from projections.books import Books, Progress
 from projections.checkpoints import Checkpoints
 from projections.day import Day
-from projections.projection import Carried, Kept, Projection
+from projections.projection import Carried, Kept, Projection, by_fund_projections
 from projections.reworking.basis import Bases, Basis
 from projections.reworking.narrow import OfFunds
 from projections.reworking.parts import part_of, with_part
@@ -31,14 +31,13 @@ class ReworkingBooks(Books):
         super().__init__(facts, checkpoints, progress=progress)
         self._bases = Bases(self, checkpoints, cache(at))
         self._standing_of = cache(self.standing.of_funds)
-        self._narrow: Day | None = None
+        self._reworked: set[date] = set()
 
     def work(self, projection: Kept[T], day: Day) -> T:
-        if (basis := self._basis(projection, day.date)) is not None:
-            if basis.funds:
-                self._narrow_day(day, basis).value(projection)
-            else:
-                self._rejoin(projection, day, None)
+        basis = self._basis(projection, day.date)
+        if basis and day.date not in self._reworked:
+            self._reworked.add(day.date)
+            self._rework_day(day, basis)
             if (stored := self._checkpoints.load(self.key(day.date), projection.name)) is not None:
                 return projection.load(stored)
         return super().work(projection, day)
@@ -50,14 +49,19 @@ class ReworkingBooks(Books):
             return basis if has(basis.key, projection.name) else None
         return None
 
-    def _narrow_day(self, day: Day, basis: Basis) -> Day:
-        if self._narrow is None or self._narrow.date != day.date:
-            narrow = NarrowBooks(day, basis.funds, self._standing_of(basis.funds), self._rework)
-            self._narrow = narrow.day(day.date)
-        return self._narrow
+    def _rework_day(self, day: Day, basis: Basis) -> None:
+        """All that the old checkpoint had, so that the day's rows are read only once."""
+        standing = self._standing_of(basis.funds)
+        narrow = NarrowBooks(day, basis.funds, standing, self._rework).day(day.date)
+        for projection in by_fund_projections():
+            if self._basis(projection, day.date) is None:
+                continue
+            if basis.funds:
+                narrow.value(projection)
+            else:
+                self._rejoin(projection, day, None)
 
     def _rework(self, projection: Kept[T], narrow: Day) -> T | None:
-        """Every part that is worked is joined at once, while the day's rows are at hand."""
         if self._basis(projection, narrow.date) is None:
             return None
         part = projection.compute(narrow)

@@ -8,17 +8,21 @@ or was repeated by counts again. A withdrawn row is taken out last, and nothing 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from typing import Final
 
 import polars as pl
 
-from settlement.domain.events import D, Recorded, decision_types
+from settlement.domain.events import D, Decision, Recorded, decision_types
 from settlement.domain.facts import RECEIVED, Table, tables
 from settlement.domain.frames import empty
 from settlement.store.catalogue import TOUCH, Entry, select_entries
 from settlement.store.database import marks
 from settlement.store.outline import Outline
 from settlement.store.shelf import Shelf
+
+_DAYS_KEPT: Final = 64
+_SPANS_KEPT: Final = 256
 
 
 def by_span(table: Table) -> bool:
@@ -32,7 +36,10 @@ class View:
     def __init__(self, shelf: Shelf, outline: Outline, before: int | None = None) -> None:
         self.shelf, self.outline = shelf, outline
         self._before = before
-        self._entries: dict[tuple[str, date | None, date | None], list[Entry]] = {}
+        # A day's catalogue has thousands of entries, and every query of the day goes through them.
+        self._all_claims = lru_cache(_SPANS_KEPT)(partial(self._find_claims, sources=None))
+        self._decided = lru_cache(_SPANS_KEPT)(self._find_decided)
+        self._received = lru_cache(_DAYS_KEPT)(self._find_received)
 
     @property
     def position(self) -> int:
@@ -96,18 +103,7 @@ class View:
         ]
 
     def received(self, first: date | None = None, last: date | None = None) -> pl.DataFrame:
-        entries = [e for table in tables().values() for e in self.in_force(table, first, last)]
-        if not entries:
-            return empty(RECEIVED)
-        counts: Counter[tuple[int, str, str, date]] = Counter()
-        for entry in entries:
-            counts[entry.position, entry.subject, entry.source, entry.day] += entry.rows
-        stamps = self.shelf.stamps(entry.position for entry in entries)
-        records = [
-            (table, source, day, count, stamps[at].feed, stamps[at].file, at)
-            for (at, table, source, day), count in sorted(counts.items())
-        ]
-        return pl.DataFrame(records, dict(RECEIVED), orient="row")
+        return self._received(first, last)
 
     def decisions(
         self, kind: type[D], first: date | None = None, last: date | None = None
@@ -130,11 +126,7 @@ class View:
         """All that the catalogue has, whether in force or not."""
         if not self.outline.has(subject, first, last):
             return []
-        if sources is not None:
-            return self._select(subject, first, last, sources)
-        if (subject, first, last) not in self._entries:
-            self._entries[subject, first, last] = self._select(subject, first, last, None)
-        return self._entries[subject, first, last]
+        return self._select(subject, first, last, sources)
 
     @cached_property
     def _first_day(self) -> date | None:
@@ -159,7 +151,23 @@ class View:
         stamps = self.shelf.stamps(changed.values())
         return {day: stamps[changed[day]].digest for day in sorted(changed)}
 
-    def _decided(self, kind: type[D], first: date | None, last: date | None) -> list[Entry]:
+    def _find_received(self, first: date | None, last: date | None) -> pl.DataFrame:
+        entries = [e for table in tables().values() for e in self.in_force(table, first, last)]
+        if not entries:
+            return empty(RECEIVED)
+        counts: Counter[tuple[int, str, str, date]] = Counter()
+        for entry in entries:
+            counts[entry.position, entry.subject, entry.source, entry.day] += entry.rows
+        stamps = self.shelf.stamps(entry.position for entry in entries)
+        records = [
+            (table, source, day, count, stamps[at].feed, stamps[at].file, at)
+            for (at, table, source, day), count in sorted(counts.items())
+        ]
+        return pl.DataFrame(records, dict(RECEIVED), orient="row")
+
+    def _find_decided(
+        self, kind: type[Decision], first: date | None, last: date | None
+    ) -> list[Entry]:
         entries = [
             entry
             for topic, each in decision_types().items()
@@ -173,8 +181,13 @@ class View:
         self, table: Table, first: date | None, last: date | None, sources: Collection[str] | None
     ) -> tuple[list[Entry], bool]:
         """The entries to read, and whether their rows must still be set against each other."""
-        if "source" not in table.identity:
-            sources = None
+        if sources is None or "source" not in table.identity:
+            return self._all_claims(table, first, last)
+        return self._find_claims(table, first, last, sources)
+
+    def _find_claims(
+        self, table: Table, first: date | None, last: date | None, sources: Collection[str] | None
+    ) -> tuple[list[Entry], bool]:
         entries = self.entries(table.name, first, last, sources)
         if "day" not in table.identity and self.outline.corrected(table.name, first, last):
             # A unit of these days may have been replaced from any other day.

@@ -1,22 +1,11 @@
 """The promise of `by_fund`: a fund worked alone comes out as it does among the others."""
 
-import sys
-
 import polars as pl
 
 from desk.audit.sealing import digest_of_state
-from projections.projection import Kept, couplings
+from projections.projection import by_fund_projections, couplings
 from projections.reworking.books import NarrowBooks
 from projections.reworking.parts import with_part
-
-
-def by_fund():
-    modules = [module for name, module in sys.modules.items() if name.startswith("projections.")]
-    found = {each for module in modules for each in vars(module).values() if type(each) in KEPT}
-    return sorted((each for each in found if each.by_fund), key=lambda each: each.name)
-
-
-KEPT = (Kept, *Kept.__subclasses__())
 
 
 def assert_each_fund_stands_alone(books, date, funds=None):
@@ -26,7 +15,7 @@ def assert_each_fund_stands_alone(books, date, funds=None):
     for fund in funds or day.terms.funds:
         only = frozenset([fund])
         narrow = NarrowBooks(day, only, books.standing.of_funds(only), _worked).day(date)
-        for projection in by_fund():
+        for projection in by_fund_projections():
             whole = projection(day)
             joined = with_part(day, whole, only, projection(narrow))
             digests = {digest_of_state({"": projection.dump(each)}) for each in (whole, joined)}
