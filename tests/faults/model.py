@@ -255,7 +255,7 @@ class Books:
         for day in span(OPENED, self.day):
             for sent in self.rows("instruction", day):
                 end, (status, reason) = ended.get(sent.instruction_id), self.judged(sent)
-                last_listed = day if status == "refused" else shift(day, LAPSES_AFTER + 1)
+                last_listed = day if status == "refused" else shift(day, LAPSES_AFTER) + ONE_DAY
                 if end and end.day <= self.day:
                     status, reason = {"execute": "executed", "cancel": "cancelled"}[end.what], None
                     last_listed = end.day
