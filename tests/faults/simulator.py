@@ -45,7 +45,7 @@ class Simulator:
             self.deliver(source, self.world.told(source))
 
     def run(self, days):
-        # Drawn from a shuffled deck, so that even a short run does nearly everything.
+        # Drawn from a shuffled deck, so that every six days or so do everything.
         deck = [
             *[self.correct_clearing] * 4,
             *[self.correct, self.work_a_charge, self.decide_an_instruction] * 2,
@@ -66,7 +66,7 @@ class Simulator:
                     self.done[step.__name__] += 1
                     self.compare(self.random.choice([self.today, self.random.choice(self.days)]))
             # Every projection is warm before the next corrections, and checked after them.
-            if number % 5 == 2 or number == days - 1:
+            if number % 5 == 1 or number == days - 1:
                 earlier = self.random.choice(self.days)
                 comparing.with_an_empty_cache(self.location, [earlier, self.today])
         self.look_back()

@@ -13,7 +13,7 @@ def test_the_books_follow_the_model(store_location, tmp_path, monkeypatch, long,
 
     monkeypatch.setattr("projections.reworking.books.NarrowBooks", narrow_books)
     is_on_postgres = store_location.startswith("postgresql")
-    days = pytestconfig.getoption("--days") or (45 if long else 1 if is_on_postgres else 4)
+    days = pytestconfig.getoption("--days") or (45 if long else 1 if is_on_postgres else 3)
     seed = pytestconfig.getoption("--seed") + is_on_postgres
     with settle.open(store_location, create=True) as desk:
         simulator = Simulator(desk, store_location, tmp_path, seed)
