@@ -8,7 +8,7 @@ from projections.clearing.movements import movement_rows
 from projections.clearing.owners import UNKNOWN
 from projections.clearing.rows import CLEARED, IS_UNEVEN, clearing_rows, totals, trade_rows
 from projections.day import Day
-from projections.projection import kept_by_fund
+from projections.projection import kept
 from projections.report import report
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty, stack
@@ -31,7 +31,8 @@ _A_SHARE: Final = r"^(?:6[08]....\.SH|[03]0....\.SZ)$"
 _SHARE_FEES: Final = ("handling_fee", "transfer_fee", "supervision_fee")
 
 
-@kept_by_fund
+# Not by fund: it has row numbers, which move when a file is sent again with another fund's change.
+@kept
 def rows_for_review(day: Day) -> pl.DataFrame:
     unknown = (pl.col("fund") == UNASSIGNED) | (pl.col("business") == UNKNOWN)
     cleared = empty(CLEARED)

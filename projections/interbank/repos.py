@@ -1,5 +1,7 @@
 """Interbank repo. `repo:IB` holds the principal from one leg's settlement to the other's."""
 
+from itertools import groupby
+from operator import itemgetter
 from typing import Final
 
 import polars as pl
@@ -80,7 +82,8 @@ def _open_items(day: Day) -> pl.DataFrame:
     dated = (repo for repo in brought_forward(day, [MARKET]) if "repayment_date" in repo)
     numbered = (
         repo | {"trade_id": f"opening repo {n}", "maturity_date": repo["repayment_date"]}
-        for n, repo in enumerate(dated, 1)
+        for _, own in groupby(dated, itemgetter("fund"))
+        for n, repo in enumerate(own, 1)
     )
     return frame(numbered, INTERBANK_REPO)
 

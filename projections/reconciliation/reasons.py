@@ -53,7 +53,7 @@ def in_transit(day: Day) -> pl.DataFrame:
     if (struck := interbank.in_transit(day)).height:
         parts.append(struck.with_columns(diagnosis=pl.lit("interbank_unsettled")))
     if totals(day).is_empty() and booked_movements(day).is_empty():
-        return stack(parts, IN_TRANSIT).sort(list(IN_TRANSIT)) if struck.height else parts[0]
+        return _summed(parts) if struck.height else parts[0]
     connect = pl.col("market").is_in(CONNECT_MARKETS) & (pl.col("business") == "trade")
     late = pl.when(connect).then(pl.lit("connect_unsettled")).otherwise(pl.lit("corporate_action"))
     chosen = other_rows(day).filter(IS_BOOKED, connect | pl.col("business").is_in(_CORPORATE))
@@ -62,6 +62,10 @@ def in_transit(day: Day) -> pl.DataFrame:
         parts.append(trade_rows(day).filter(connect).with_columns(diagnosis=late).collect())
     moves = booked_movements(day)
     parts.append(moves.with_columns(diagnosis=pl.lit("corporate_action"), settle_date=day.date))
+    return _summed(parts)
+
+
+def _summed(parts: list[pl.DataFrame]) -> pl.DataFrame:
     key = list(_BUSINESS)
     return stack(parts, IN_TRANSIT).group_by(key).agg(pl.col("quantity", "net").sum()).sort(key)
 

@@ -61,6 +61,7 @@ def pledges(day: Day) -> pl.DataFrame:
         pl.concat([now, before.with_columns(-pl.col("quantity"))])
         .group_by(_KEY)
         .sum()
+        .filter(pl.col("quantity") != 0)
         .join(booked, _KEY, "left")
         .select(
             "fund",

@@ -36,12 +36,12 @@ def turnover(day: Day) -> pl.DataFrame:
     if not (day.trading.knows(day.date) and day.is_trading):
         return before
     today = stack([_traded(day), _missing(day)], TURNOVER)
+    is_recent = pl.col("month") >= month_of(day.date, -max(MONTHS_AVERAGED.values()))
     if today.is_empty():
-        return before
-    oldest = month_of(day.date, -max(MONTHS_AVERAGED.values()))
+        return before.filter(is_recent)
     return (
         pl.concat([before.lazy(), today.lazy().with_columns(month=month_of(day.date))])
-        .filter(pl.col("month") >= oldest)
+        .filter(is_recent)
         .group_by("fund", "market", "month")
         .agg(
             pl.col(*FIGURES, "days_missing").sum(),

@@ -1,7 +1,7 @@
 """Which funds' facts of one day differ between two log positions."""
 
-from collections import Counter
-from typing import Final
+from collections import Counter, defaultdict
+from typing import Any, Final
 
 import polars as pl
 
@@ -37,13 +37,27 @@ def changed_funds(day: Day, earlier: Facts) -> set[str] | None:
         return None
     differing = {*then.rows()} ^ {*now.rows()}
     funds = {source for _, source, *_ in differing if source in day.terms.funds}
-    for table in {tables()[name] for name, *_ in differing} - {*_CUSTODIANS_OWN}:
-        if table.standing:
-            continue  # it reaches the day through the terms, which are the same
-        sources = [source for name, source, *_ in differing if name == table.name]
+    for table, sources in _to_compare(pl.concat([then, now]), differing).items():
         prints = [_fingerprints(day, facts, table, sources) for facts in sides]
         funds |= {fund for fund, _ in prints[0] ^ prints[1]}
     return funds if funds <= day.terms.funds.keys() else None
+
+
+def _to_compare(received: pl.DataFrame, differing: set[tuple[Any, ...]]) -> dict[Table, list[str]]:
+    """The sources whose rows may have changed, or have changed places."""
+    # A fund's fills are read in the order of their files, so those of one kind go together.
+    kinds = {(name, source.partition("/")[0]) for name, source, *_ in differing}
+    found = defaultdict(list)
+    for name, source in received.select("table", "source").unique().rows():
+        table = tables()[name]
+        # Standing data reaches the day through the terms, which are the same.
+        if table.standing or table in _CUSTODIANS_OWN:
+            continue
+        # Where rows are replaced one by one, one can go and another return, and the count stay.
+        by_row = not set(table.identity) <= {"source", "day"}
+        if by_row or (name, source.partition("/")[0]) in kinds:
+            found[table].append(source)
+    return found
 
 
 def _decided(day: Day, facts: Facts) -> set[tuple[int, int]]:
