@@ -2,6 +2,7 @@
 
 import io
 import struct
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -162,30 +163,36 @@ def _read(archive: ZipFile, info: ZipInfo, path: str) -> bytes:
     return content.getvalue()
 
 
+class _Cursor(threading.local):
+    """Each thread's own: early releases of Python 3.12 and 3.13 seek from where any left off."""
+
+    offset = 0
+
+
 class _Stream(io.RawIOBase):
     """A zip's bytes as the library wants them."""
 
     def __init__(self, file: Found, fetch: Fetch) -> None:
-        self._file, self._fetch, self._offset = file, fetch, 0
+        self._file, self._fetch, self._cursor = file, fetch, _Cursor()
 
     def seekable(self) -> bool:
         return True
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        target = offset + (0, self._offset, self._file.size)[whence]
+        target = offset + (0, self._cursor.offset, self._file.size)[whence]
         if not 0 <= target <= self._file.size:
             raise OSError("outside the file")
-        self._offset = target
+        self._cursor.offset = target
         return target
 
     def read(self, size: int = -1) -> bytes:
-        rest = self._file.size - self._offset
+        rest = self._file.size - self._cursor.offset
         length = rest if size < 0 else min(size, rest)
         # Only the directory is read in one piece, and its length cannot lie as its count can.
         if length > _MAX_DIRECTORY:
             raise _too_many(self._file.path)
-        content = self._fetch(self._offset, length)
-        self._offset += len(content)
+        content = self._fetch(self._cursor.offset, length)
+        self._cursor.offset += len(content)
         return content
 
 

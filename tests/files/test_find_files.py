@@ -4,6 +4,7 @@ import random
 import struct
 import tracemalloc
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -198,3 +199,15 @@ def test_damaged_zips_give_the_true_bytes_or_a_refusal():
         refused += any(isinstance(result, str) for result in results)
         assert {r[1] for r in results if isinstance(r, tuple)} <= {b"records " * 20, b"inner"}
     assert refused > 500
+
+
+def test_a_zips_members_can_be_read_at_once(tmp_path):
+    bodies = [f"{n},".encode() * 50 for n in range(400)]
+    with zipfile.ZipFile(tmp_path / "day.zip", "w") as archive:
+        for n, body in enumerate(bodies):
+            member = zipfile.ZipInfo(f"{n:03}.csv")
+            member.extra = b"UT\x05\x00\x03\x00\x00\x00\x00"  # the time, as `zip` adds it
+            archive.writestr(member, body)
+    with ThreadPoolExecutor(2) as readers:
+        read = readers.map(lambda found: found.read(), find_files([tmp_path / "day.zip"]))
+        assert list(read) == bodies
