@@ -42,7 +42,7 @@ def _shared_options_last(arguments: list[str]) -> list[str]:
 
 def _tune_the_process() -> None:
     """A command makes many objects and few cycles, and soon wants again the memory it frees."""
-    gc.set_threshold(50_000)
+    gc.set_threshold(1_000_000)
     # Polars' allocator: one pool for all threads and sizes, given back after ten idle seconds.
     os.environ.setdefault(
         "_RJEM_MALLOC_CONF", "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"

@@ -12,7 +12,7 @@ from projections.clearing.owners import businesses, with_business, with_fund
 from projections.day import Day
 from projections.projection import derived, kept_by_fund
 from settlement.domain import money
-from settlement.domain.frames import Columns, empty
+from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.tables.csdc import CLEARING
 
 CLEARED: Final[Columns] = {**CLEARING.stored_schema, "fund": pl.String, "business": pl.String}
@@ -23,14 +23,27 @@ NEW_ISSUE: Final = ("ipo", "listing")
 NO_CHANGE_IN_HOLDING: Final = (*REPO, "pledge", "lock", "notice")
 
 IS_GUARANTEED: Final = pl.col("stage") == "cleared"
-HAS_SETTLED: Final = (pl.col("stage") == "result") & pl.col("settled").fill_null(True)
-IS_BOOKED: Final = IS_GUARANTEED | HAS_SETTLED
+_HAS_SETTLED: Final = (pl.col("stage") == "result") & pl.col("settled").fill_null(True)
+IS_BOOKED: Final = IS_GUARANTEED | _HAS_SETTLED
 """Guaranteed business books when it is cleared, and gross business when it has settled."""
 IS_UNEVEN: Final = (pl.col("amount") + pl.col("fees") != pl.coalesce("foreign_net", "net")) & (
     pl.col("stage") != "memo"
 )
 
-_ALIKE: Final = ("market", "account", "code", "stage", "mode", "settled", "settle_date")
+_QUANTITY: Final[Columns] = {
+    name: CLEARED[name]
+    for name in [
+        "fund",
+        "market",
+        "account",
+        "security",
+        "settle_date",
+        "stage",
+        "settled",
+        "business",
+        "quantity",
+    ]
+}
 
 
 @kept_by_fund
@@ -39,7 +52,8 @@ def totals_as_filed(day: Day) -> pl.DataFrame:
     return (
         day.scan(CLEARING)
         .group_by(
-            *(*_ALIKE, "source", "currency", "is_bond"),
+            *("source", "market", "account", "code", "stage", "mode", "settled"),
+            *("settle_date", "currency", "is_bond"),
             has_side=pl.col("side").is_not_null(),
             pays=pl.col("amount") < 0,
         )
@@ -63,11 +77,14 @@ def totals(day: Day) -> pl.DataFrame:
 
 @derived
 def quantities(day: Day) -> pl.DataFrame:
-    """The same for each `security` and its `quantity`."""
+    """The change in each holding: a row for all its guaranteed trades, and one for each other."""
     if totals(day).is_empty():
-        return empty({n: CLEARED[n] for n in (*_ALIKE, "security", "quantity", "fund", "business")})
-    summed = day.scan(CLEARING).group_by(*_ALIKE, "security").agg(pl.col("quantity").sum())
-    return _with_meaning(day, summed).collect()
+        return empty(_QUANTITY)
+    holding = ["market", "account", "security", "settle_date"]
+    trades = _completed(day, day.scan(CLEARING).filter(_is_trade(day)))
+    summed = with_fund(day, trades.group_by(holding).agg(pl.col("quantity").sum())).collect()
+    traded = summed.with_columns(stage=pl.lit("cleared"), business=pl.lit("trade"))
+    return stack([traded, other_rows(day)], _QUANTITY)
 
 
 @derived
@@ -116,6 +133,6 @@ def _completed(day: Day, rows: pl.LazyFrame) -> pl.LazyFrame:
     if filed["settle_date"].has_nulls():
         usual = pl.when(mode="net").then(day.trading.shift(day.date, 1)).otherwise(day.date)
         rows = rows.with_columns(pl.col("settle_date").fill_null(usual))
-    if filed["currency"].has_nulls() and "currency" in rows.collect_schema():
+    if filed["currency"].has_nulls():
         rows = rows.with_columns(pl.col("currency").fill_null(money.YUAN))
     return rows

@@ -110,8 +110,9 @@ class Standing:
     @cached_property
     def entries(self) -> Sequence[Entry]:
         """Oldest first. What the log has never heard of comes from this release."""
-        pinned = {(e.kind, e.key) for e in self._stored if e.source != DESK}
-        unheard = [e for e in shipped_entries() if (e.kind, e.key) not in pinned]
+        pinned = [e for e in self._stored if e.source != DESK]
+        keys, bodies = {(e.kind, e.key) for e in pinned}, ((e.kind, e.body) for e in pinned)
+        unheard = [e for e in shipped_entries(frozenset(bodies)) if (e.kind, e.key) not in keys]
         return sorted([*unheard, *self._stored], key=lambda e: (e.day, e.source == DESK, e.key))
 
     def opened_on(self, day: date) -> list[str]:

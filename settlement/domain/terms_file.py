@@ -71,11 +71,13 @@ def shipped_text() -> str:
 
 
 @cache
-def shipped_entries() -> tuple[Entry, ...]:
+def shipped_entries(but: frozenset[tuple[str, str]] = frozenset()) -> tuple[Entry, ...]:
+    """`but` has the kinds and bodies of blocks that are not wanted, and so need no checking."""
     blocks = [(kind, block) for kind, each in load_toml(shipped_text()).items() for block in each]
     return tuple(
         entry
         for row, (kind, block) in enumerate(blocks, 1)
+        if (kind, _json(block)) not in but
         for entry in entries_of(SHIPPED, kind, block, row)
     )
 
