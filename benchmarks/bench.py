@@ -22,6 +22,8 @@ from desk.generator.truth import Truth
 T = TypeVar("T")
 
 ROOT = Path(__file__).parents[1]
+RUNS = 3
+"""Of whatever takes only seconds, and so feels every hiccup of the machine."""
 
 
 class Failed(Exception):
@@ -127,6 +129,13 @@ class Settle:
 
     def forget(self) -> None:
         shutil.rmtree(self.cache, ignore_errors=True)
+
+    def remove(self) -> None:
+        shutil.rmtree(self.cache.parent)
+
+
+def median(run: Callable[[], Run]) -> Run:
+    return sorted(run() for _ in range(RUNS))[RUNS // 2]
 
 
 def apart(work: Callable[..., T], *arguments: object) -> T:

@@ -37,7 +37,7 @@ LABELS = {
 }
 
 READERS = 2
-MOST_WAITING = 16
+MOST_WAITING = 4
 BYTES_WAITING = 400 << 20
 """No file is begun while those that are not yet stored would come to more than this with it."""
 

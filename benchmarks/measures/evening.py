@@ -1,13 +1,16 @@
 """Ingest and reconcile one day, beside a desk's own script and a bare Polars one."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 
-from benchmarks.bench import Bench, Failed, Figure, Run
+from benchmarks.bench import RUNS, Bench, Failed, Figure, Run
 from benchmarks.postgres import database
 from desk.generator.plan import Plan
 from desk.generator.truth import Truth
+from tests.postgres import binaries
 
 # The kinds that a script which compares sums reports under the same keys as settle.
 KINDS = ("missed", "duplicated", "transposed_digits", "price", "fees", "bank_charge")
@@ -25,12 +28,23 @@ def one_day(bench: Bench, times: int = 1) -> Truth:
     return bench.generated(Plan(bench.funds * times, 1, rows), faults)[0]
 
 
+def median_evening(
+    bench: Bench, truth: Truth, store: Callable[[], AbstractContextManager[str | None]]
+) -> tuple[Run, Run]:
+    """Ingest and reconcile, of the middle one of three evenings. Each has a new store and cache."""
+    runs = []
+    for _ in range(RUNS):
+        with store() as location:
+            settle = bench.opened(truth, location)
+            runs.append((settle("ingest", truth.folder), settle("reconcile", "--date", truth.date)))
+            settle.check(truth)
+            settle.remove()
+    return sorted(runs, key=lambda run: run[0].then(run[1]))[RUNS // 2]
+
+
 def measure(bench: Bench) -> Iterator[Figure]:
     truth = one_day(bench)
-    settle = bench.opened(truth)
-    ingest = settle("ingest", truth.folder)
-    reconcile = settle("reconcile", "--date", truth.date)
-    settle.check(truth)
+    ingest, reconcile = median_evening(bench, truth, nullcontext)
     ours = ingest.then(reconcile)
     day = f"{bench.rows:,} rows, {bench.funds:,} funds, {len(truth.breaks):,} differences"
     yield Figure("**settle**, on SQLite", ours, day)
@@ -53,12 +67,10 @@ def _script(bench: Bench, truth: Truth, script: str, options: list[str]) -> Run:
 
 def _on_postgresql(bench: Bench, truth: Truth, on_sqlite: Run) -> Figure:
     what = "settle, on PostgreSQL"
-    with database(bench.postgres) as url:
-        if url is None:
-            return Figure(what, note="not measured: install PostgreSQL, or give --postgres")
-        settle = bench.opened(truth, url)
-        run = settle.evening(truth)
-        settle.check(truth)
+    if not (bench.postgres or binaries()):
+        return Figure(what, note="not measured: install PostgreSQL, or give --postgres")
+    ingest, reconcile = median_evening(bench, truth, partial(database, bench.postgres))
+    run = ingest.then(reconcile)
     return Figure(what, run, run.beside(on_sqlite, "SQLite"))
 
 

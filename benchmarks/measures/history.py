@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks.bench import Bench, Failed, Figure, Run, Settle, apart
+from benchmarks.bench import Bench, Failed, Figure, Run, Settle, apart, median
 from desk.generator.market import Market
 from desk.generator.plan import Plan
 from desk.generator.truth import Truth
@@ -49,4 +49,4 @@ def _evening(settle: Settle, days: list[Truth]) -> Run:
 
 def _holdings(settle: Settle, day: Truth) -> Run:
     asked = ("report", "holdings", "--date", day.date, "--fund", "000101")
-    return sorted(settle(*asked) for _ in range(3))[1]
+    return median(lambda: settle(*asked))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from decimal import Decimal
 
-from benchmarks.bench import Bench, Failed, Figure, Run
+from benchmarks.bench import Bench, Failed, Figure, Run, median
 from benchmarks.measures.evening import one_day
 from desk.generator.truth import Truth
 
@@ -15,8 +15,12 @@ def measure(bench: Bench) -> Iterator[Figure]:
     truth = one_day(bench)
     settle = bench.opened(truth)
     settle("ingest", truth.folder)
-    settle.forget()
-    ours = settle("report", "obligations", "--date", truth.date, "--format=json")
+
+    def nets() -> Run:
+        settle.forget()
+        return settle("report", "obligations", "--date", truth.date, "--format=json")
+
+    ours = median(nets)
     _check(ours, truth, "settle")
     yield Figure("**settle**: the day's nets", ours, f"{bench.rows:,} rows")
 
@@ -26,7 +30,10 @@ def measure(bench: Bench) -> Iterator[Figure]:
     _check(theirs, truth, "the event-per-row application")
     yield Figure("An event a row", theirs, f"{theirs.beside(ours, 'settle')}; the same nets")
 
-    settle("close", "--date", truth.date, "--reason", "Its breaks were planted")
+    settle("reconcile", "--date", truth.date)
+    close = settle("close", "--date", truth.date, "--reason", "Its breaks were planted")
+    yield Figure("settle: close, after reconcile", close, "every report and the closing state")
+    yield Figure("settle: verify", settle("verify"), "the whole store")
     settle.forget()
     replay = settle("replay", "--date", truth.date)
     yield Figure("settle: the full replay", replay, "every sealed report, rebuilt and compared")
