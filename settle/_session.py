@@ -149,7 +149,7 @@ class Session:
         return self._desk.store.original(position)
 
     def verify(
-        self, head: str | None = None, day: When | None = None, until: When | None = None
+        self, day: When | None = None, until: When | None = None, *, head: str | None = None
     ) -> Verified:
         """With a day or a range, only those days' files and seals are read."""
         first = None if day is None else _date(day)

@@ -104,4 +104,4 @@ def test_the_python_api(files):
         assert desk.original(position) == (files / "again/jsmx02_js001.302").read_bytes()
         assert desk.log()["reason"][-1] == "accrued interest"
         assert desk.replay("2026-03-02").is_empty()
-        assert desk.verify(head).findings == ()
+        assert desk.verify(head=head).findings == ()

@@ -110,7 +110,7 @@ def test_verify_over_a_range_reads_only_its_days_files_and_seals(settle, closed)
         seal = desk.log(MONDAY).filter(topic="day.closed")["position"].item()
 
         def found(*days):
-            return [each.partition(":")[0] for each in desk.verify(None, *days).findings]
+            return [each.partition(":")[0] for each in desk.verify(*days).findings]
 
         spoil = (
             "UPDATE stored_events SET state = state || 'x' WHERE topic = ? AND originator_id = ?"
