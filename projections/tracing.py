@@ -117,7 +117,7 @@ def _selects(figure: Figure) -> pl.Expr:
 
 
 def _postings(day: Day, figure: Figure) -> Iterator[pl.DataFrame]:
-    own = postings(journal(day).filter(fund=figure.fund)).filter(_selects(figure))
+    own = postings(journal(day).filter(fund=figure.fund).collect()).filter(_selects(figure))
     own = own.sort("at", "position", "row", "contra", "amount").with_columns(
         date=pl.lit(day.date),
         role=pl.lit("posting"),

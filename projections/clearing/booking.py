@@ -12,7 +12,7 @@ from projections.clearing.rows import IS_BOOKED, NEW_ISSUE, clearing_rows, quant
 from projections.day import Day
 from projections.ledger.accounts import EXPENSES, HELD, INCOME, INVESTMENTS, of_market
 from projections.ledger.dues import DUE, due_at_opening, falls_due
-from projections.ledger.journal import ENTRY, books
+from projections.ledger.journal import ENTRY, books_many
 from projections.ledger.opening import opening_entries, unsettled_at_opening
 from settlement.domain.frames import empty, stack
 from settlement.domain.money import YUAN
@@ -24,28 +24,28 @@ _ADDRESS: Final = ("position", "row")
 _T_PLUS_1: Final = ("clearing:SH", "clearing:SZ", "clearing:BJ")
 
 
-def _cash_in_sum(day: Day) -> pl.DataFrame:
+def _cash_in_sum(day: Day) -> pl.LazyFrame:
     return _cash(day, totals(day).lazy())
 
 
-@books(in_sum=_cash_in_sum)
-def cash_entries(day: Day) -> pl.DataFrame:
+@books_many(_cash_in_sum)
+def cash_entries(day: Day) -> pl.LazyFrame:
     about = pl.when(business="ipo").then(LISTED_CODE).otherwise("security")
     return _cash(day, clearing_rows(day), *_ADDRESS, about.alias("reference"))
 
 
-def _securities_in_sum(day: Day) -> pl.DataFrame:
+def _securities_in_sum(day: Day) -> pl.LazyFrame:
     return _securities(day, quantities(day).lazy())
 
 
-@books(in_sum=_securities_in_sum)
-def securities_entries(day: Day) -> pl.DataFrame:
+@books_many(_securities_in_sum)
+def securities_entries(day: Day) -> pl.LazyFrame:
     return _securities(day, clearing_rows(day), *_ADDRESS)
 
 
-def _cash(day: Day, rows: pl.LazyFrame, *also: str | pl.Expr) -> pl.DataFrame:
+def _cash(day: Day, rows: pl.LazyFrame, *also: str | pl.Expr) -> pl.LazyFrame:
     if totals(day).is_empty():
-        return empty(ENTRY)
+        return empty(ENTRY).lazy()
     business = pl.col("business")
     contra = (
         pl.when(business.is_in(_EARNED))
@@ -60,23 +60,19 @@ def _cash(day: Day, rows: pl.LazyFrame, *also: str | pl.Expr) -> pl.DataFrame:
         .then(of_market("margin"))
         .otherwise(pl.lit(INVESTMENTS))
     )
-    return (
-        rows.filter(IS_BOOKED, pl.col("net") != 0)
-        .select(
-            *_from_row(day),
-            *also,
-            account=of_market("clearing"),
-            contra=contra,
-            unit="currency",
-            amount="net",
-        )
-        .collect()
+    return rows.filter(IS_BOOKED, pl.col("net") != 0).select(
+        *_from_row(day),
+        *also,
+        account=of_market("clearing"),
+        contra=contra,
+        unit="currency",
+        amount="net",
     )
 
 
-def _securities(day: Day, rows: pl.LazyFrame, *also: str) -> pl.DataFrame:
+def _securities(day: Day, rows: pl.LazyFrame, *also: str) -> pl.LazyFrame:
     if totals(day).is_empty() and booked_movements(day).is_empty():
-        return empty(ENTRY)
+        return empty(ENTRY).lazy()
     parts = (
         each.select(
             *_from_row(day),
@@ -89,7 +85,7 @@ def _securities(day: Day, rows: pl.LazyFrame, *also: str) -> pl.DataFrame:
         for each in (rows.filter(IS_BOOKED), booked_movements(day).lazy())
     )
     moves = (pl.col("amount") != 0) & pl.col("unit").is_not_null()
-    return pl.concat(parts).filter(moves, ~pl.col("kind").is_in(NEW_ISSUE)).collect()
+    return pl.concat(parts).filter(moves, ~pl.col("kind").is_in(NEW_ISSUE))
 
 
 @falls_due

@@ -23,10 +23,9 @@ BALANCE: Final[Columns] = {
 _KEY: Final = ("fund", "account", "unit")
 
 
-@derived
-def journal(day: Day) -> pl.DataFrame:
+def journal(day: Day) -> pl.LazyFrame:
     """Every entry of the day, one by one."""
-    return stack([opening_entries(day), itemised_entries(day)], ENTRY)
+    return pl.concat([opening_entries(day).lazy(), itemised_entries(day)])
 
 
 @carried("balances", empty(BALANCE), by_fund=True)

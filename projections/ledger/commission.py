@@ -4,17 +4,17 @@ import polars as pl
 
 from projections.day import Day
 from projections.ledger.accounts import COMMISSION, EXPENSES
-from projections.ledger.journal import books
+from projections.ledger.journal import books_many
 from settlement.domain.money import YUAN
 from settlement.domain.tables.books import MANAGER_TRADES
 
 
-def _in_sum(day: Day) -> pl.DataFrame:
+def _in_sum(day: Day) -> pl.LazyFrame:
     return _entries(day, _charged(day).group_by("fund", "currency").agg(pl.sum("commission")))
 
 
-@books(in_sum=_in_sum)
-def commission(day: Day) -> pl.DataFrame:
+@books_many(_in_sum)
+def commission(day: Day) -> pl.LazyFrame:
     return _entries(day, _charged(day).select("fund", "currency", "commission", "position", "row"))
 
 
@@ -22,12 +22,13 @@ def _charged(day: Day) -> pl.LazyFrame:
     return day.scan(MANAGER_TRADES).filter(pl.col("commission") != 0)
 
 
-def _entries(day: Day, charges: pl.LazyFrame) -> pl.DataFrame:
-    return charges.with_columns(
+def _entries(day: Day, charges: pl.LazyFrame) -> pl.LazyFrame:
+    return charges.select(
+        pl.exclude("currency", "commission"),
         at=pl.lit(day.at(day.hour("market_close"))),
         kind=pl.lit("commission"),
         account=pl.lit(COMMISSION),
         contra=pl.lit(EXPENSES),
         unit=pl.col("currency").fill_null(YUAN),
         amount=-pl.col("commission"),
-    ).collect()
+    )

@@ -11,7 +11,7 @@ from projections.day import Day
 from projections.projection import derived
 from settlement.domain.clock import MOMENT
 from settlement.domain.errors import OutOfBalance
-from settlement.domain.frames import Columns, stack
+from settlement.domain.frames import Columns, conform, stack
 from settlement.domain.money import AMOUNT
 
 ENTRY: Final[Columns] = {
@@ -31,6 +31,7 @@ ENTRY: Final[Columns] = {
 _REQUIRED: Final = ("fund", "at", "kind", "account", "contra", "unit", "amount")
 
 Booker = Callable[[Day], pl.DataFrame]
+Query = Callable[[Day], pl.LazyFrame]
 
 
 class Stage(IntEnum):
@@ -43,41 +44,52 @@ class Stage(IntEnum):
 @dataclass(frozen=True)
 class _Booking:
     stage: Stage
-    one_by_one: Booker
-    in_sum: Booker | None
+    booker: Booker
+    one_by_one: Query | None = None
 
 
 _BOOKINGS: dict[str, _Booking] = {}
 
 
-def books(
-    stage: Stage = Stage.BUSINESS, *, in_sum: Booker | None = None
-) -> Callable[[Booker], Booker]:
-    """Register a function that gives some of a day's entries. It may leave out null columns.
-
-    One that has an entry for each of a million rows gives `in_sum` too: the same, added up as far
-    as it likes. Balances come from those, and only the journal and a trace need each entry.
-    """
+def books(stage: Stage = Stage.BUSINESS) -> Callable[[Booker], Booker]:
+    """Register a function that gives some of a day's entries. It may leave out null columns."""
 
     def register(booker: Booker) -> Booker:
-        _BOOKINGS[f"{booker.__module__}.{booker.__name__}"] = _Booking(stage, booker, in_sum)
+        _BOOKINGS[f"{booker.__module__}.{booker.__name__}"] = _Booking(stage, booker)
         return booker
+
+    return register
+
+
+def books_many(in_sum: Query) -> Callable[[Query], Query]:
+    """The same for a query that has an entry for each of a million rows.
+
+    `in_sum` gives those added up as far as it likes, which is all that the balances need.
+    """
+
+    def register(query: Query) -> Query:
+        booking = _Booking(Stage.BUSINESS, lambda day: in_sum(day).collect(), query)
+        _BOOKINGS[f"{query.__module__}.{query.__name__}"] = booking
+        return query
 
     return register
 
 
 @derived
 def business_entries(day: Day) -> pl.DataFrame:
-    return _entries_of(day, Stage.BUSINESS)
+    return stack(_business(day).values(), ENTRY)
 
 
 @derived
 def entries(day: Day) -> pl.DataFrame:
-    return stack([business_entries(day), _entries_of(day, Stage.COVER)], ENTRY)
+    return stack([business_entries(day), *_cover(day).values()], ENTRY)
 
 
-def itemised_entries(day: Day) -> pl.DataFrame:
-    return stack((_entries_of(day, stage, itemised=True) for stage in Stage), ENTRY)
+def itemised_entries(day: Day) -> pl.LazyFrame:
+    many = {name: each.one_by_one for name, each in sorted(_BOOKINGS.items()) if each.one_by_one}
+    few = (part for name, part in (_business(day) | _cover(day)).items() if name not in many)
+    queries = (_that_count(day, query(day)) for query in many.values())
+    return pl.concat([stack(few, ENTRY).lazy(), *queries], how="diagonal")
 
 
 def postings(entries: pl.DataFrame, account: str | None = None) -> pl.DataFrame:
@@ -92,20 +104,38 @@ def postings(entries: pl.DataFrame, account: str | None = None) -> pl.DataFrame:
 
 def after_opening(day: Day, rows: pl.DataFrame) -> pl.DataFrame:
     """Nothing dated on or before a fund's opening date is booked again."""
-    opened = day.standing.opened
-    waiting = [code for code in day.terms.funds if code in opened and opened[code] >= day.date]
+    waiting = _not_yet_open(day)
     return rows.filter(~pl.col("fund").is_in(waiting)) if waiting and rows.height else rows
 
 
-def _entries_of(day: Day, stage: Stage, *, itemised: bool = False) -> pl.DataFrame:
-    parts = []
+@derived
+def _not_yet_open(day: Day) -> list[str]:
+    opened = day.standing.opened
+    return [code for code in day.terms.funds if code in opened and opened[code] >= day.date]
+
+
+def _that_count(day: Day, entries: pl.LazyFrame) -> pl.LazyFrame:
+    if waiting := _not_yet_open(day):
+        entries = entries.filter(~pl.col("fund").is_in(waiting))
+    return entries if day.is_over else entries.filter(pl.col("at") <= day.now)
+
+
+@derived
+def _business(day: Day) -> dict[str, pl.DataFrame]:
+    return _booked(day, Stage.BUSINESS)
+
+
+@derived
+def _cover(day: Day) -> dict[str, pl.DataFrame]:
+    return _booked(day, Stage.COVER)
+
+
+def _booked(day: Day, stage: Stage) -> dict[str, pl.DataFrame]:
+    """The entries of each booker that has any."""
+    parts = {}
     for name, booking in sorted(_BOOKINGS.items()):
-        if booking.stage is not stage:
-            continue
-        part = booking.in_sum(day) if booking.in_sum and not itemised else booking.one_by_one(day)
-        if not part.is_empty():
+        if booking.stage is stage and not (part := booking.booker(day)).is_empty():
             if blank := [column for column in _REQUIRED if part[column].has_nulls()]:
                 raise OutOfBalance(f"{day.date}: {name} booked an entry with no {blank[0]}")
-            parts.append(after_opening(day, part))
-    booked = stack(parts, ENTRY)
-    return booked if day.is_over else booked.filter(pl.col("at") <= day.now)
+            parts[name] = _that_count(day, conform(part, ENTRY).lazy()).collect()
+    return parts

@@ -96,4 +96,4 @@ def open_items(day: Day) -> pl.DataFrame:
 )
 def journal(day: Day) -> pl.DataFrame:
     """The day's entries, each with the address of the row behind it."""
-    return ledger.journal(day).sort(list(ENTRY))
+    return ledger.journal(day).sort(list(ENTRY)).collect()

@@ -4,7 +4,7 @@ from typing import Final
 
 import polars as pl
 
-from projections.clearing.rows import IS_BOOKED, REPO, clearing_rows
+from projections.clearing.rows import IS_BOOKED, REPO, clearing_rows, totals_as_filed
 from projections.day import Day
 from projections.ledger.accounts import HELD, INCOME, INVESTMENTS
 from projections.ledger.balances import journal
@@ -13,6 +13,7 @@ from projections.valuation.market_data import exchange_rates
 from settlement.domain import money
 from settlement.domain.frames import Columns, empty, stack
 from settlement.domain.money import AMOUNT
+from settlement.domain.names import CONNECT_MARKETS
 from settlement.domain.tables.interbank import INTERBANK_TRADES
 
 KEY: Final = ["fund", "security"]
@@ -37,10 +38,11 @@ _AMOUNT: Final = pl.col("amount")
 
 @derived
 def dealings(day: Day) -> pl.DataFrame:
-    entries = journal(day)
+    # Entries that differ only in their size are alike to all that follows.
+    alike = ["fund", "kind", "account", "contra", "unit", "reference"]
+    entries = journal(day).group_by(*alike, gains=_AMOUNT > 0).agg(_AMOUNT.sum()).collect()
     if entries.is_empty():
         return empty(DEALING)
-    entries = entries.select("fund", "kind", "account", "contra", "unit", "amount", "reference")
     found = [_quantities(entries), _money(day, entries), _costs_of_dealing(day), _interbank(day)]
     parts = stack(found, DEALING)
     interest = ["interest_paid", "interest_received"]
@@ -82,27 +84,25 @@ def _money(day: Day, entries: pl.DataFrame) -> pl.DataFrame:
 
 def _costs_of_dealing(day: Day) -> pl.DataFrame:
     """CSDC's net holds its fees, which are an expense, and a bond's interest, which is no cost."""
-    figures = ["quantity", "amount", "fees", "net", "clean_price", "exchange_rate"]
+    fees, pays = pl.col("fees"), pl.col("net") < 0
     rows = (
         clearing_rows(day)
         .filter(IS_BOOKED, ~pl.col("business").is_in(REPO))
         .filter(pl.col("quantity") != 0, pl.col("net") != 0)
-        .select(*KEY, "is_bond", "currency", *figures)
-        .collect()
     )
-    if rows.is_empty():
-        return empty(DEALING)
-    fees, pays = pl.col("fees"), pl.col("net") < 0
-    if rows["exchange_rate"].null_count() < rows.height:
+    if totals_as_filed(day)["market"].is_in(CONNECT_MARKETS).any():
         rows = rows.with_columns(pl.coalesce(money.times(fees, pl.col("exchange_rate")), fees))
-    totals = rows.group_by(*KEY, "currency").agg(
-        paid=fees.filter(pays).sum(), received=-fees.filter(~pays).sum()
+    each_way = rows.group_by(*KEY, "currency", pays=pays).agg(fees.sum()).collect()
+    if each_way.is_empty():
+        return empty(DEALING)
+    totals = each_way.group_by(*KEY, "currency").agg(
+        paid=fees.filter("pays").sum(), received=-fees.filter(~pl.col("pays")).sum()
     )
-    bonds = rows.filter("is_bond", pl.col("clean_price") > 0)
     interest = (pl.col("net") - fees.fill_null(0)).abs() - money.times(
         pl.col("quantity").abs(), pl.col("clean_price")
     )
-    shown = _interest(bonds.with_columns(interest=interest), pays)
+    bonds = rows.filter("is_bond", pl.col("clean_price") > 0).select(*KEY, "net", interest=interest)
+    shown = _interest(bonds.collect(), pays)
     return stack([_in_yuan(day, totals, "paid", "received"), shown], DEALING)
 
 

@@ -41,9 +41,14 @@ def pocket_cash(day: Day) -> dict[str, Decimal]:
     brought = (
         journal(day)
         .filter(pl.col("contra").is_in([INVESTMENTS, INCOME]), unit=YUAN)
-        .join(_pocketed(day), left_on=["fund", "reference"], right_on=list(_HOLDING), how="semi")
+        .join(
+            _pocketed(day).lazy(),
+            left_on=["fund", "reference"],
+            right_on=list(_HOLDING),
+            how="semi",
+        )
     )
-    for code, amount in brought.select("fund", "amount").rows():
+    for code, amount in brought.select("fund", "amount").collect().rows():
         cash[code] += amount
     for code, share_class, amount in flows(day).select("fund", "share_class", "cash").rows():
         if code in cash and share_class == pockets(day)[code].side_pocket_class:

@@ -212,7 +212,7 @@ def test_every_fen_of_a_disposal_is_accounted_for(seed):
     log.made += [made for _, made in sales.values()]
 
     after = day_at(2)
-    booked = journal(after).filter(kind="disposal", unit="CNY")
+    booked = journal(after).filter(kind="disposal", unit="CNY").collect()
     states = set()
     for now in (each for each in register(after).defaults if each.id in sales):
         was, sold = sales[now.id]
