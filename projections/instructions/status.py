@@ -11,7 +11,7 @@ from projections.day import Day
 from projections.instructions import hours
 from projections.instructions.cases import Case, cases_of
 from projections.instructions.cash import cash_by_fund
-from projections.instructions.checks import faults
+from projections.instructions.checks import faults, is_in_sight
 from projections.instructions.payables import (
     executions,
     oldest_kept,
@@ -76,7 +76,7 @@ def queues(day: Day) -> Mapping[str, Queue]:
 
 def _is_ahead(day: Day, judged: Judged) -> bool:
     pays_on = judged.instruction.pays_on
-    return pays_on > day.date and day.standing.working.knows(pays_on)
+    return pays_on > day.date and is_in_sight(day, pays_on)
 
 
 @derived

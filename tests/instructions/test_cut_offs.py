@@ -96,6 +96,7 @@ def test_funds_and_dates_that_the_books_do_not_know(settle):
         '[[fund]]\ncode = "000109"\nterms = "equity"\nsenders = [{ name = "sender-1" }]\n'
     )
     rows = ["fund=000109", "fund=000999", "pay_date=2062-03-02", "pay_date=2026-02-27", "amount=0"]
+    rows += ["pay_date=2026-09-18", "pay_date=2026-09-21"]  # 200 and 203 days on
     given(settle, *(f"id=P{n} {row}" for n, row in enumerate(rows)), more=["new.toml"])
     assert statuses(settle, "--date=2026-03-02") == {
         "P0": "cash_unknown",
@@ -103,8 +104,10 @@ def test_funds_and_dates_that_the_books_do_not_know(settle):
         "P2": "not_a_working_day",
         "P3": "before_opening",
         "P4": "missing_element",
+        "P5": "accepted",
+        "P6": "not_a_working_day",
     }
-    assert statuses(settle, "--date=2026-03-03") == {"P0": "cash_unknown"}
+    assert statuses(settle, "--date=2026-03-03") == {"P0": "cash_unknown", "P5": "accepted"}
 
 
 def test_a_top_up_releases_a_held_instruction_once_the_overdraft_is_repaid(settle):
