@@ -66,10 +66,12 @@ def priced_markets(day: Day) -> frozenset[str]:
     return frozenset(
         market
         for market, on in newest.rows()
-        if on and on >= _last_close(day, day.standing.connect if market == "HK" else day.trading)
+        if on and on >= last_close(day, day.standing.connect if market == "HK" else day.trading)
     )
 
 
-def _last_close(day: Day, calendar: Calendar) -> date:
+def last_close(day: Day, calendar: Calendar | None = None) -> date:
+    """The trading day whose prices value this moment."""
+    calendar = calendar or day.trading
     closed = calendar.is_open(day.date) and day.now >= day.at(day.hour("market_close"))
     return day.date if closed else calendar.shift(day.date, -1)

@@ -10,12 +10,12 @@ from projections.day import Day
 from projections.expected import expected_files
 from projections.gaps import unproven_holdings
 from projections.nav.book import FundBook
+from projections.prices import last_close
 from projections.projection import derived
 from projections.repo.cover import pledge_cover
 from projections.valuation.bank_interest import BANK_INTEREST
 from projections.valuation.derivatives import derivatives
 from projections.valuation.doubts import Words, doubts_by_fund, first_of, said_of_each
-from projections.valuation.market_data import last_close
 from projections.valuation.pricing import unit_values
 from projections.valuation.side_pocket import main_items, pockets
 

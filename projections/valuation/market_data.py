@@ -1,12 +1,12 @@
 """Central parity rates, and what the funds that our funds hold have published."""
 
-from datetime import date
 from decimal import Decimal
 from typing import Final
 
 import polars as pl
 
 from projections.day import Day
+from projections.prices import last_close
 from projections.projection import carried, derived
 from settlement.domain.frames import Columns, empty, frame, stack
 from settlement.domain.money import PRICE, YUAN
@@ -16,12 +16,6 @@ from settlement.domain.tables.valuation import EXCHANGE_RATES, PUBLISHED_INCOME
 _RATE: Final[Columns] = {"currency": pl.String, "central_parity": PRICE, "day": pl.Date}
 _NAV: Final[Columns] = {"fund_code": pl.String, "nav": PRICE, "day": pl.Date}
 _INCOME: Final[Columns] = {"fund_code": pl.String, "income_per_10k": PRICE}
-
-
-def last_close(day: Day) -> date:
-    """The trading day whose prices value this moment."""
-    closed = day.is_trading and day.now >= day.at(day.hour("market_close"))
-    return day.date if closed else day.trading.shift(day.date, -1)
 
 
 @carried("exchange_rates", empty(_RATE))

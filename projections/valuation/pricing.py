@@ -6,12 +6,12 @@ import polars as pl
 
 from projections.day import Day
 from projections.ledger.balances import balances, holdings
-from projections.prices import priced_markets, prices
+from projections.prices import last_close, priced_markets, prices
 from projections.projection import derived
 from projections.securities import securities
 from projections.valuation.coupons import accrued_by_terms
 from projections.valuation.doubts import first_of
-from projections.valuation.market_data import exchange_rates, last_close, latest_navs
+from projections.valuation.market_data import exchange_rates, latest_navs
 from settlement.domain import money
 from settlement.domain.tables.securities import BONDS, CONVERTIBLES
 

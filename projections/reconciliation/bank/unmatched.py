@@ -14,7 +14,7 @@ from projections.reconciliation.bank.passes import Match, Passes
 from projections.reconciliation.bank.sides import Account, book_cash, postings, statements
 from projections.reconciliation.breaks import Break, break_id
 from projections.reconciliation.by_hand import ADJUSTED, closed_by_hand, has_closings, parted
-from projections.reconciliation.trades.comparison import matching
+from projections.reconciliation.tolerances import matching
 from settlement.domain.decisions.breaks import AdjustmentApproved, MatchedRow
 from settlement.domain.money import ZERO
 

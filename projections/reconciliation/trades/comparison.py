@@ -9,6 +9,7 @@ import polars as pl
 
 from projections.day import Day
 from projections.reconciliation.by_hand import parted
+from projections.reconciliation.tolerances import matching
 from projections.reconciliation.trades.diagnosis import missed, not_traded
 from projections.reconciliation.trades.pairing import Pairing
 from projections.reconciliation.trades.screen import KEY
@@ -16,7 +17,6 @@ from projections.reconciliation.trades.sides import without_other_business
 from projections.reconciliation.trades.sieve import Sieve
 from projections.reconciliation.trades.trade import Difference, Trade
 from settlement.domain.decisions.breaks import MatchedRow
-from settlement.domain.terms.reconciliation import Matching
 
 _FIGURES: Final = ("quantity", "amount", "fees")
 
@@ -36,10 +36,6 @@ def compare(day: Day, ours: pl.DataFrame, theirs: pl.DataFrame) -> Pairing:
     pairing.match(cache(lambda fund: matching(day, fund).trade_tolerance))
     _mark_matched_twins(pairing)
     return pairing
-
-
-def matching(day: Day, fund: str) -> Matching:
-    return day.terms.funds[fund].terms(Matching) if fund in day.terms.funds else Matching()
 
 
 def as_trades(day: Day, rows: pl.DataFrame) -> list[Trade]:

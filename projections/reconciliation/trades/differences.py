@@ -13,7 +13,8 @@ from projections.projection import carried, derived
 from projections.reconciliation.breaks import break_id
 from projections.reconciliation.by_hand import closed_by_hand, has_closings, parted
 from projections.reconciliation.sources import sources
-from projections.reconciliation.trades.comparison import as_trades, compare, matching
+from projections.reconciliation.tolerances import matching
+from projections.reconciliation.trades.comparison import as_trades, compare
 from projections.reconciliation.trades.doubtful import doubtful
 from projections.reconciliation.trades.exchange import with_exchange
 from projections.reconciliation.trades.pairing import Match, Pairing

@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from projections.day import Day
 from projections.reconciliation.breaks import Break, break_id, odd_one
-from projections.reconciliation.trades.comparison import matching
+from projections.reconciliation.tolerances import matching
 from projections.reconciliation.trades.trade import Difference, Trade, amount_gap, fees_gap, total
 from settlement.domain.money import ZERO
 
