@@ -50,11 +50,15 @@ _NONE: Final[list[Case]] = []
 
 @carried("open_instructions", _NONE, by_fund=True)
 def open_instructions(day: Day) -> list[Case]:
-    """A refused one stays until its pay date, so that it can be overridden."""
+    """A refused one stays until its pay date, so that it can be overridden.
+
+    One that lapses while the exchanges are shut stays until a trading day's report has shown it.
+    """
     return [
         each.case
         for each in statuses(day)
         if not each.case.on_file
+        or (each.reason == "lapsed" and not day.is_trading)
         or (not each.case.outcome and (each.status != "refused" or _is_ahead(day, each)))
     ]
 

@@ -255,11 +255,11 @@ class Books:
         for day in span(OPENED, self.day):
             for sent in self.rows("instruction", day):
                 end, (status, reason) = ended.get(sent.instruction_id), self.judged(sent)
-                last_listed = day if status == "refused" else shift(day, LAPSES_AFTER) + ONE_DAY
+                last_listed = day if status == "refused" else shift(day, LAPSES_AFTER + 1)
                 if end and end.day <= self.day:
                     status, reason = {"execute": "executed", "cancel": "cancelled"}[end.what], None
                     last_listed = end.day
-                elif status != "refused" and self.day == last_listed:
+                elif status != "refused" and self.day > shift(day, LAPSES_AFTER):
                     status, reason = "refused", "lapsed"
                 if self.day <= last_listed:
                     found.add((sent.instruction_id, status, reason))

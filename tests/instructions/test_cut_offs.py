@@ -124,3 +124,9 @@ def test_a_top_up_releases_a_held_instruction_once_the_overdraft_is_repaid(settl
     assert statuses(settle, "--at=2026-03-02 15:20") == {"P1": "after_cut_off"}
     [cash] = settle("report", "available-cash", "--date=2026-03-02", "--format=json").rows
     assert (cash["committed"], cash["available"]) == ("100.00", "0.00")
+
+
+def test_one_that_lapses_over_a_weekend_is_shown_on_the_monday(settle):
+    given(settle, "id=P1 pay_date=2026-03-06")  # a Friday, as is its fifth trading day
+    shown = [statuses(settle, f"--date=2026-03-{day}") for day in (13, 16, 17)]
+    assert shown == [{"P1": "accepted"}, {"P1": "lapsed"}, {}]
