@@ -12,7 +12,7 @@ from settlement.domain.instruction import Instruction
 from settlement.domain.money import ZERO
 from settlement.domain.tables.registrar import DIVIDEND
 
-Key = tuple[str, str, str, date]
+Key = tuple[str, str, str, date, str]
 
 ONE_A_DAY: Final = (REGISTRAR, DIVIDEND)
 """A fund has one due of each a day, which may be paid in parts."""
@@ -49,7 +49,8 @@ class Payable:
 
     @property
     def key(self) -> Key:
-        return self.fund, self.kind, self.item, self.arose
+        """A bond trade and a repo can have the same number, but not the same account."""
+        return self.fund, self.kind, self.item, self.arose, self.account
 
     def has_moved(self, moment: datetime) -> bool:
         return self.moves_at is not None and self.moves_at <= moment
