@@ -4,11 +4,12 @@ from typing import Final
 
 import polars as pl
 
+from projections.clearing.owners import with_fund
 from projections.clearing.pairing import pair
 from projections.clearing.rows import CLEARED, other_rows
 from projections.day import Day
 from projections.ledger.journal import after_opening
-from projections.projection import carried, kept_by_fund
+from projections.projection import carried, couples_funds, kept_by_fund
 from settlement.domain.decisions.gross import SettlementCancelled
 from settlement.domain.frames import Columns, empty, stack
 
@@ -58,6 +59,13 @@ def gross_items(day: Day) -> pl.DataFrame:
 def pending_gross(day: Day) -> pl.DataFrame:
     items = gross_items(day)
     return after_opening(day, items.filter(state="pending")) if items.height else items
+
+
+@couples_funds
+def _an_item_has_changed_hands(day: Day) -> bool:
+    """A result answers its account's notice, even one from when the account was not that fund's."""
+    waiting = pending_gross.before(day).select("market", "account", noticed_for="fund")
+    return not with_fund(day, waiting).filter(pl.col("fund") != pl.col("noticed_for")).is_empty()
 
 
 def _named(rows: pl.DataFrame, taken: pl.DataFrame) -> pl.DataFrame:

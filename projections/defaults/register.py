@@ -200,7 +200,7 @@ def _might_be_short(day: Day) -> set[str]:
 def _postings_of(day: Day, funds: set[str]) -> Mapping[str, list[Posting]]:
     own = _at_the_bank(day).filter(pl.col("fund").is_in(sorted(funds)))
     # Not by address, so that the order in which files came changes nothing.
-    own = own.sort("at", "kind", "market", "contra", "reference", "amount")
+    own = own.sort("at", "kind", "market", "contra", "reference", "amount", maintain_order=True)
     booked = defaultdict(list)
     for row in own.select(list(Posting.__annotations__)).iter_rows():
         booked[row[0]].append(Posting(*row))

@@ -19,7 +19,8 @@ from settlement.domain.money import ZERO, half_up
 
 def new_short_sales(day: Day) -> Iterator[Default]:
     """The principal is the excess's share of the day's proceeds from that security."""
-    if balances(day).filter(pl.col("balance") < 0, account=HELD).is_empty():
+    below_zero = balances(day).filter(pl.col("balance") < 0)
+    if not below_zero["account"].str.starts_with(HELD).any():
         return
     quantity = pl.col("quantity")
     overdrawn = holdings(day).filter(quantity < 0).rename({"quantity": "holding"})

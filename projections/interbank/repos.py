@@ -62,7 +62,7 @@ def both_legs(day: Day) -> pl.DataFrame:
 
 @due_at_opening
 def legs_left_at_opening(day: Day) -> pl.DataFrame:
-    if opening_entries(day).is_empty():
+    if opening_entries(day).is_empty() and not day.standing.opened_on(day.date):
         return empty(DUE)
     items = routed(day, _repayments(_open_items(day)))
     return stack([items, left_at_opening(day, INTERBANK_REPOS, _legs)], DUE)

@@ -58,7 +58,7 @@ def bond_dues(day: Day) -> pl.DataFrame:
 
 @due_at_opening
 def unsettled_trades(day: Day) -> pl.DataFrame:
-    if opening_entries(day).is_empty():
+    if opening_entries(day).is_empty() and not day.standing.opened_on(day.date):
         return empty(DUE)
     items = (
         unsettled_at_opening(day)

@@ -122,7 +122,7 @@ def _relieve(
             relieved = repo["principal"]
         if total:
             total["relieved"] += relieved
-        if relieved != repo["principal"]:
+        if not total or relieved != repo["principal"]:
             left.append(repo | {"principal": repo["principal"] - relieved})
     return frame(left, OPEN_REPO), frame(totals.values(), UNPAIRED)
 

@@ -1,6 +1,7 @@
 """Which funds' facts of one day differ between two log positions."""
 
 from collections import Counter, defaultdict
+from string import digits
 from typing import Any, Final
 
 import polars as pl
@@ -45,8 +46,7 @@ def changed_funds(day: Day, earlier: Facts) -> set[str] | None:
 
 def _to_compare(received: pl.DataFrame, differing: set[tuple[Any, ...]]) -> dict[Table, list[str]]:
     """The sources whose rows may have changed, or have changed places."""
-    # A fund's fills are read in the order of their files, so those of one kind go together.
-    kinds = {(name, source.partition("/")[0]) for name, source, *_ in differing}
+    kinds = {(name, _kind(source)) for name, source, *_ in differing}
     found = defaultdict(list)
     for name, source in received.select("table", "source").unique().rows():
         table = tables()[name]
@@ -55,9 +55,18 @@ def _to_compare(received: pl.DataFrame, differing: set[tuple[Any, ...]]) -> dict
             continue
         # Where rows are replaced one by one, one can go and another return, and the count stay.
         by_row = not set(table.identity) <= {"source", "day"}
-        if by_row or (name, source.partition("/")[0]) in kinds:
+        if by_row or (name, _kind(source)) in kinds:
             found[table].append(source)
     return found
+
+
+def _kind(source: str) -> str:
+    """Fills are read in the order of their files, so all that can have one security go together.
+
+    Those are a kind's batches and participants, and the two ways into Hong Kong.
+    """
+    kind = source.partition("/")[0]
+    return "hk" if "hk_" in kind else kind.rstrip(digits)
 
 
 def _decided(day: Day, facts: Facts) -> set[tuple[int, int]]:
@@ -77,19 +86,22 @@ def _shared_files(day: Day, received: pl.DataFrame) -> tuple[set[str], Counter[t
 
 
 def _fingerprints(day: Day, facts: Facts, table: Table, sources: list[str]) -> set[tuple[str, int]]:
-    """A hash of each fund's rows, in their order. Rows that are no fund's go under ""."""
+    """A hash of each fund's rows, and of their order where that counts. Nobody's go under ""."""
     rows = facts.scan(table, day.date, day.date).filter(pl.col("source").is_in(sources))
     address = pl.col("position").hash(1) ^ pl.col("row").hash(2)
+    in_turn = pl.lit(True)
     if table is CLEARING:
         rows = with_business(
             rows, businesses(day, rows.select("market", "code").unique().collect())
         )
         address = pl.when(~IS_GUARANTEED | pl.col("business").is_in(REPO)).then(address)
+        in_turn = IS_GUARANTEED & (pl.col("business") == "trade")
     if (held := holders(day, set(table.columns))) is not None:
         rows = rows.join(held.lazy(), held.columns[:-1], "left", maintain_order="left")
     elif "fund" not in table.columns:
         rows = rows.with_columns(fund=pl.lit(None, pl.String))
     content = pl.struct("source", *table.columns, address=0 if table in _ONLY_SUMMED else address)
-    prints = rows.select(pl.col("fund").fill_null(""), print=content.hash()).collect()
-    in_order = pl.struct("print", nth=pl.int_range(pl.len()).over("fund")).hash()
-    return set(prints.with_columns(in_order).group_by("fund").sum().rows())
+    prints = rows.select(pl.col("fund").fill_null(""), print=content.hash(), in_turn=in_turn)
+    nth = pl.when("in_turn").then(pl.col("in_turn").cum_sum().over("fund"))
+    in_order = prints.collect().select("fund", pl.struct("print", nth=nth).hash())
+    return set(in_order.group_by("fund").sum().rows())

@@ -42,7 +42,8 @@ def as_trades(day: Day, rows: pl.DataFrame) -> list[Trade]:
     if rows.is_empty():
         return []
     rows = rows.with_columns(pl.col("reference").fill_null(""), dated=pl.lit(day.date))
-    rows = rows.sort(*KEY, pl.col("reference").str.len_bytes(), "reference", *_FIGURES)
+    by_number = pl.col("reference").str.len_bytes(), "reference"
+    rows = rows.sort(*KEY, *by_number, *_FIGURES, maintain_order=True)
     columns = (
         rows[name].to_list() if name in rows else [None] * rows.height for name in Trade._fields
     )

@@ -102,7 +102,8 @@ def _not_runs(own: pl.DataFrame, their: pl.DataFrame, groups: pl.Series) -> pl.S
         rows.lazy()
         .filter(_GROUP.is_in(groups.implode()))
         .sort("group", maintain_order=True)
-        .select("group", _WEIGHT.cum_sum())
+        # Marked with its group, lest an order of nothing meet the end of the group before.
+        .select("group", _WEIGHT.cum_sum() ^ _GROUP)
         for rows in (own, their)
     )
     return orders["group"].filter(~orders["weight"].is_in(fills["weight"].implode())).unique()

@@ -138,4 +138,4 @@ def _told_apart(rows: pl.DataFrame) -> pl.DataFrame:
     if rows["print"].n_unique() == rows.height:
         return rows
     nth = pl.int_range(pl.len(), dtype=pl.UInt64).over("print")
-    return rows.sort("reference", "fees").with_columns(print=_PRINT + nth)
+    return rows.sort("reference", "fees", maintain_order=True).with_columns(print=_PRINT + nth)
