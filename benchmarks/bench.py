@@ -66,6 +66,7 @@ class Bench:
         key = f"{plan} {faults}"
         if key not in self._generated:
             self._generated[key] = apart(generate, plan, self.fresh("files"), faults)
+            os.sync()  # or the first contestant to wait for the disk would wait for these too
         return self._generated[key]
 
     def opened(self, truth: Truth, store: str | None = None) -> "Settle":

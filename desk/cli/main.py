@@ -44,9 +44,8 @@ def _tune_the_process() -> None:
     """A command makes many objects and few cycles, and soon wants again the memory it frees."""
     gc.set_threshold(1_000_000)
     # Polars' allocator: one pool for all threads and sizes, given back after ten idle seconds.
-    os.environ.setdefault(
-        "_RJEM_MALLOC_CONF", "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"
-    )
+    # Not by default only: a parent process that imported Polars hands down Polars' own setting.
+    os.environ["_RJEM_MALLOC_CONF"] = "narenas:1,oversize_threshold:0,dirty_decay_ms:10000"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's threads would only spin
 
 
