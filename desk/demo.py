@@ -19,8 +19,8 @@ from desk.generator.business import EVERYTHING
 from desk.generator.market import Market
 from desk.generator.plan import Plan
 from desk.generator.truth import Truth
-from desk.ingest import Request, ingest, terms_first
-from desk.intake.files import find_files
+from desk.ingest import Request, ingest
+from desk.intake.files import find_files, terms_first
 from desk.people import passwords
 from desk.people.directory import Directory
 from desk.people.roles import ROLES

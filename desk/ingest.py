@@ -13,7 +13,8 @@ import polars as pl
 import structlog
 
 from desk.desk import Desk
-from desk.intake.files import Found
+from desk.intake.files import Found, is_terms
+from desk.intake.head_start import HeadStart
 from desk.second_person import NeedsSecondPerson
 from settlement.domain.clock import ALWAYS
 from settlement.domain.errors import BadFile, Conflict, Refused, UnknownFile
@@ -73,11 +74,6 @@ class Outcome:
     """Where it may not have done what the person expects."""
 
 
-def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
-    """Terms can say how to read the files beside them."""
-    return sorted(found, key=lambda each: not _is_terms(each))
-
-
 @dataclass(frozen=True)
 class _Read:
     file: Incoming
@@ -89,9 +85,15 @@ class _Read:
         return any(part.table in tables for part in self.reading.parts)
 
 
-def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> Iterator[Outcome]:
+def ingest(
+    desk: Desk,
+    found: Iterable[Found | BadFile],
+    request: Request,
+    head_start: HeadStart | None = None,
+) -> Iterator[Outcome]:
     """An outcome for each file. They are stored in order, while later ones are being read."""
     desk.store.ship(desk.actor)
+    head_start = head_start or HeadStart()
     feeds()  # imported here, and not by several threads at once
     standing = Standing.of(desk.store.facts())
     waiting: deque[tuple[Found | BadFile, Future[_Read | Outcome]]] = deque()
@@ -107,14 +109,14 @@ def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> It
             for _ in range(len(waiting)):
                 file, stale = waiting.popleft()
                 stale.cancel()
-                waiting.append((file, readers.submit(_read, file, request, standing)))
+                waiting.append((file, readers.submit(_read, file, request, standing, head_start)))
         return outcome
 
     try:
         for file in found:
             while waiting and _must_wait(file, [earlier for earlier, _ in waiting]):
                 yield store_first()
-            waiting.append((file, readers.submit(_read, file, request, standing)))
+            waiting.append((file, readers.submit(_read, file, request, standing, head_start)))
         while waiting:
             yield store_first()
     finally:
@@ -123,21 +125,20 @@ def ingest(desk: Desk, found: Iterable[Found | BadFile], request: Request) -> It
 
 def _must_wait(file: Found | BadFile, earlier: Sequence[Found | BadFile]) -> bool:
     size = sum(each.size for each in (file, *earlier) if isinstance(each, Found))
-    return size > BYTES_WAITING or len(earlier) >= MOST_WAITING or _is_terms(earlier[-1])
+    return size > BYTES_WAITING or len(earlier) >= MOST_WAITING or is_terms(earlier[-1])
 
 
-def _is_terms(found: Found | BadFile) -> bool:
-    return isinstance(found, Found) and found.path.endswith(".toml")
-
-
-def _read(found: Found | BadFile, request: Request, standing: Standing) -> _Read | Outcome:
+def _read(
+    found: Found | BadFile, request: Request, standing: Standing, head_start: HeadStart
+) -> _Read | Outcome:
     if isinstance(found, BadFile):
         return Outcome(found.file, "refused", notes=[str(found)])
     try:
-        file = Incoming(found.path, found.read(), request.fund, request.day, standing)
+        content, original = head_start.read(found)
+        file = Incoming(found.path, content, request.fund, request.day, standing)
         with blaming(file):
             feed = recognise(file)
-            original = prepare_original(file.content)  # on another core, while this one reads
+            original = original or prepare_original(content)  # on another core, meanwhile
             reading = feed.read(file)
         check_addressed(file, reading)
         prepared = prepare(file, reading, original)

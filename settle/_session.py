@@ -14,7 +14,8 @@ from desk import ingest as ingesting
 from desk.audit import asking, closing, history, querying, replaying
 from desk.audit.verifying import verify_log
 from desk.desk import Desk
-from desk.intake.storing import files_in, warnings_after
+from desk.intake.files import files_in
+from desk.intake.storing import warnings_after
 from desk.parsing import parse_date
 from desk.reporting import Answer, Question
 from projections.report import report_named

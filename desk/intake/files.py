@@ -2,14 +2,14 @@
 
 import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from desk.intake import zips
 from desk.intake.zips import Found as Found
-from settlement.domain.errors import BadFile
+from settlement.domain.errors import BadFile, Refused
 
 _BESIDE_A_STORE = ("-wal", "-shm", "-journal", ".lock", "-lock")
 
@@ -46,6 +46,22 @@ class OnDisk:
                 self.path, "changed while it was being read", advice="Wait until it is complete."
             )
         return content
+
+
+def files_in(paths: Sequence[Path]) -> list[Found | BadFile]:
+    """In the order in which to read them. That there are none is a mistake, not a success."""
+    if not (found := terms_first(find_files(paths))):
+        raise Refused(f"There are no files in {', '.join(map(str, paths)) or 'an empty list'}.")
+    return found
+
+
+def terms_first(found: Iterable[Found | BadFile]) -> list[Found | BadFile]:
+    """Terms can say how to read the files beside them."""
+    return sorted(found, key=lambda each: not is_terms(each))
+
+
+def is_terms(found: Found | BadFile) -> bool:
+    return isinstance(found, Found) and found.path.endswith(".toml")
 
 
 def find_files(paths: Sequence[Path]) -> Iterator[Found | BadFile]:

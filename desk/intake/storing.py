@@ -1,24 +1,14 @@
-"""Before and after `desk.ingest`, for every way in."""
+"""What to say after `desk.ingest`, for every way in."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Final
 
 from desk.audit.corrections import closed_day_warnings, gap_warnings
 from desk.desk import Desk
-from desk.ingest import Outcome, terms_first
-from desk.intake.files import Found, find_files
-from settlement.domain.errors import BadFile, Refused
+from desk.ingest import Outcome
 
 CHANGED: Final = ("stored", "replaced", "added")
 """The outcomes after which the store has something new."""
-
-
-def files_in(paths: Sequence[Path]) -> list[Found | BadFile]:
-    """In the order in which to read them. That there are none is a mistake, not a success."""
-    if not (found := terms_first(find_files(paths))):
-        raise Refused(f"There are no files in {', '.join(map(str, paths)) or 'an empty list'}.")
-    return found
 
 
 def doubts(file: Outcome) -> list[str]:

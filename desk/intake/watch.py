@@ -14,8 +14,8 @@ from typing import Final
 from pydantic import BaseModel
 
 from desk.desk import Desk
-from desk.ingest import Outcome, Request, ingest, terms_first
-from desk.intake.files import Found, OnDisk, contents, walk
+from desk.ingest import Outcome, Request, ingest
+from desk.intake.files import Found, OnDisk, contents, terms_first, walk
 from projections.books import Books
 from projections.expected import expected_files
 from projections.reconciliation.awaited import awaited

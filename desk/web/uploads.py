@@ -14,9 +14,9 @@ import polars as pl
 
 from desk.decisions import changes
 from desk.desk import Desk
-from desk.ingest import Request, as_rows, ingest, terms_first
+from desk.ingest import Request, as_rows, ingest
 from desk.intake import zips
-from desk.intake.files import Found, OnDisk
+from desk.intake.files import Found, OnDisk, terms_first
 from desk.intake.storing import warnings_after
 from desk.output.cells import printable
 from desk.people.roles import Person

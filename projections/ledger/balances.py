@@ -79,8 +79,12 @@ def bank_postings(day: Day) -> pl.DataFrame:
 
 
 def _check(day: Day, opening: pl.DataFrame, today: pl.DataFrame, closing: pl.DataFrame) -> None:
-    trial = closing.group_by("fund", "unit").agg(pl.col("balance").sum())
-    for fund, unit, rest in trial.filter(pl.col("balance") != 0).head(1).rows():
+    # A sum with a random weight for each fund and unit is zero if each of theirs is, and quicker.
+    weight = (pl.col("fund").hash(1) ^ pl.col("unit").hash(2)) | 1
+    fen = pl.col("balance").to_physical().cast(pl.UInt64, wrap_numerical=True)
+    if closing.lazy().select((weight * fen).sum()).collect().item():
+        trial = closing.group_by("fund", "unit").agg(pl.col("balance").sum())
+        fund, unit, rest = trial.filter(pl.col("balance") != 0).row(0)
         raise OutOfBalance(f"{day.date}: {fund}'s postings in {unit} sum to {rest}, not zero")
     # Worked out again by another road, for the account that pays real money.
     before, after = (rows.filter(account=BANK)["balance"].sum() for rows in (opening, closing))

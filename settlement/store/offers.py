@@ -13,6 +13,8 @@ from settlement.domain.facts import Table
 from settlement.domain.frames import stack
 from settlement.feeds.registry import Incoming, Part, Reading
 from settlement.store.batches import Batched, batch
+from settlement.store.events import OriginalStored
+from settlement.store.mapper import Packed, pack
 from settlement.store.originals import Original
 
 
@@ -31,11 +33,13 @@ class Offer:
 
 class Prepared(NamedTuple):
     offers: list[Offer]
-    original: Original
+    sha256: str
+    chunks: list[Packed]
 
 
 def prepare(file: Incoming, reading: Reading, original: Future[Original]) -> Prepared:
-    return Prepared(offers_of(file.path, reading), original.result())
+    offers, content = offers_of(file.path, reading), original.result()
+    return Prepared(offers, content.sha256, [pack(OriginalStored(zstd=c)) for c in content.chunks])
 
 
 def offers_of(path: str, reading: Reading) -> list[Offer]:

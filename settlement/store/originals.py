@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 import zstandard
 
 from settlement.store.errors import Damaged
-from settlement.store.events import OriginalStored
-from settlement.store.mapper import Packed, pack
+
+if TYPE_CHECKING:
+    from settlement.store.events import OriginalStored
 
 CHUNK_BYTES: Final = 16 << 20
 _FOR_RECORDS: Final = zstandard.ZstdCompressionParameters.from_level(1, window_log=17, hash_log=12)
@@ -21,8 +22,7 @@ _WORTH_A_THREAD: Final = 1 << 20
 @dataclass(frozen=True)
 class Original:
     sha256: str
-    size: int
-    chunks: tuple[Packed, ...]
+    chunks: tuple[bytes, ...]
 
 
 def prepare_original(content: bytes) -> Future[Original]:
@@ -44,18 +44,18 @@ def compress(content: bytes) -> Original:
         for start in range(0, len(whole), CHUNK_BYTES):
             with whole[start : start + CHUNK_BYTES] as chunk:
                 digest.update(chunk)
-                chunks.append(pack(OriginalStored(zstd=compressor.compress(chunk))))
-        return Original(digest.hexdigest(), len(whole), tuple(chunks))
+                chunks.append(compressor.compress(chunk))
+        return Original(digest.hexdigest(), tuple(chunks))
 
 
-def expand(chunk: OriginalStored) -> bytes:
+def expand(chunk: "OriginalStored") -> bytes:
     try:
         return zstandard.ZstdDecompressor().decompress(chunk.zstd)
     except (zstandard.ZstdError, MemoryError) as error:
         raise Damaged("a stored file cannot be decompressed") from error
 
 
-def restore(chunks: Iterable[OriginalStored], sha256: str) -> bytes:
+def restore(chunks: Iterable["OriginalStored"], sha256: str) -> bytes:
     content = b"".join(map(expand, chunks))
     if hashlib.sha256(content).hexdigest() != sha256:
         raise Damaged("a stored file no longer has its digest")

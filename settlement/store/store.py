@@ -85,16 +85,16 @@ class Store(Archive):
         """Store a file whole, or not at all."""
         if mode != "new":
             _need_reason(reason, f"--{mode}")
-        offers, content = prepared or prepare(file, reading, prepare_original(file.content))
+        offers, sha256, chunks = prepared or prepare(file, reading, prepare_original(file.content))
         with self.log.writing():
             view = self.facts()
             if command_id and (done := self.log.position_of(command_id)):
                 [before] = self.log.read(FileRead, [(delivery_stream(done), 1)])
                 return receipt_for(view, done, before.sections, set())
-            twin = same_file(view, content.sha256, offers)
+            twin = same_file(view, sha256, offers)
             if twin and mode != "replace":
                 return unchanged(offers, _twin_note(view, twin))
-            if not twin and (copy := renamed_copy(view, content.sha256, offers)):
+            if not twin and (copy := renamed_copy(view, sha256, offers)):
                 return replace(unchanged(offers, None), warnings=(copy,))
             if mode == "add":
                 check_addition(view, file.path, offers)
@@ -106,15 +106,15 @@ class Store(Archive):
             warnings = tuple(dict.fromkeys(cautions(view, offers, plan, mode)))
             delivered = FileDelivered(
                 **plan.fields(file.path, feed, reading),
-                sha256=content.sha256,
-                size=content.size,
-                chunks=len(content.chunks),
+                sha256=sha256,
+                size=len(file.content),
+                chunks=len(chunks),
                 fund=file.fund,
                 day=file.day,
                 confidential=feed.confidential,
                 mode=mode,
             )
-            pending = plan.pending(view.position + 1, delivered, content.chunks)
+            pending = plan.pending(view.position + 1, delivered, chunks)
             position = self.log.append(view.position, pending, actor, reason, command_id)
         return replace(
             receipt_for(view, position, plan.sections, plan.displaced), warnings=warnings

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from starlette.testclient import TestClient
 
 from desk.desk import Desk
-from desk.ingest import Request, ingest, terms_first
-from desk.intake.files import find_files
+from desk.ingest import Request, ingest
+from desk.intake.files import find_files, terms_first
 from desk.people.directory import Directory
 from desk.people.roles import ROLES
 from desk.people.vault import Vault

@@ -26,23 +26,29 @@ def ingest(
 
     --fund and --date are for files that do not say whose they are, or which day's.
     """
-    from desk import ingest as ingesting
-    from desk.intake.inspection import all_unreadable
-    from desk.intake.storing import files_in, warnings_after
-    from desk.parsing import maybe_date
+    from desk.intake.files import files_in
+    from desk.intake.head_start import HeadStart
 
     if replace and add:
         raise Refused("Give --replace or --add, not both.")
+    found = files_in(paths)
+    head_start = HeadStart(found)
+
+    from desk import ingest as ingesting
+    from desk.intake.inspection import all_unreadable
+    from desk.intake.storing import warnings_after
+    from desk.parsing import maybe_date
+
     mode: ingesting.Mode = "replace" if replace else "add" if add else "new"
     request = ingesting.Request(fund, maybe_date(date), mode, reason)
-    found = files_in(paths)
     # A store is not begun for the sake of files that cannot go in it.
     if not _has_store(call) and (unread := all_unreadable(found, request)):
         return _tell(call, unread)
     with call.desk(create=True) as desk:
         if not desk.store.head():
             call.say(f"Beginning a new store: {desk.store.location}")
-        outcomes = list(ingesting.ingest(desk, call.track(found, "Storing files"), request))
+        files = call.track(found, "Storing files")
+        outcomes = list(ingesting.ingest(desk, files, request, head_start))
         warnings = warnings_after(desk, outcomes)
     status = _tell(call, outcomes)
     call.warn(*warnings)

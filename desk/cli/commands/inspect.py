@@ -24,7 +24,7 @@ def inspect(
 
     from desk.ingest import Request
     from desk.intake import inspection
-    from desk.intake.storing import files_in
+    from desk.intake.files import files_in
     from desk.parsing import maybe_date
 
     request = Request(fund, maybe_date(date))

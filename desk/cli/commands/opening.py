@@ -21,8 +21,8 @@ def opening(
 
     Nothing is stored: write them with --out, check them, and ingest that file.
     """
+    from desk.intake.files import files_in
     from desk.intake.opening import draw_opening
-    from desk.intake.storing import files_in
     from desk.parsing import maybe_date
 
     drawn = draw_opening(files_in(paths), call.standing(), fund, maybe_date(date))
