@@ -34,7 +34,6 @@ def measure(bench: Bench) -> Iterator[Figure]:
     settle.evening(first)
     breaks = settle.report("breaks", first)
     one_time = settle("user", "add", "reader", "--role", "operator").out.split()[-1]
-    token = settle("token", "add", "reader").out.strip()
     archive = shutil.make_archive(
         str(bench.fresh("zip") / "day"), "zip", second.folder.parent, second.folder.name
     )
@@ -51,6 +50,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
 
     with _served(settle) as site, _client(site) as client, ThreadPoolExecutor(1) as sender:
         _sign_in(client, one_time)
+        token = settle("token", "add", "reader").out.strip()  # a new password ends older ones
         began = time.perf_counter()
         _read(client, [[kind() for kind in kinds]], 0)
         size = f"{bench.funds:,} funds, {breaks.height:,} open breaks"
