@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
 
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
-        epilog="\n".join(f"  {name:9} {each.__doc__}" for name, each in MEASURES.items()),
+        epilog="\n".join(f"  {name:10} {each.__doc__}" for name, each in MEASURES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
