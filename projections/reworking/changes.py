@@ -54,8 +54,7 @@ def _to_compare(received: pl.DataFrame, differing: set[tuple[Any, ...]]) -> dict
         if table.standing or table in _CUSTODIANS_OWN:
             continue
         # Where rows are replaced one by one, one can go and another return, and the count stay.
-        by_row = not set(table.identity) <= {"source", "day"}
-        if by_row or (name, _kind(source)) in kinds:
+        if not table.by_span or (name, _kind(source)) in kinds:
             found[table].append(source)
     return found
 

@@ -52,6 +52,11 @@ class Table:
             raise ValueError(f"two tables are called {self.name}")
 
     @property
+    def by_span(self) -> bool:
+        """Whether a unit is whole sources and days, so that the catalogue alone settles it."""
+        return set(self.identity) <= {"source", "day"}
+
+    @property
     def schema(self) -> Columns:
         """As a feed yields it."""
         return {**ORIGIN, **self.columns}

@@ -10,7 +10,7 @@ from settlement.store.delivery import Plan, name_files, rows_in_words
 from settlement.store.events import Mode
 from settlement.store.offers import Offer
 from settlement.store.overlap import among, overlap_of
-from settlement.store.view import View, by_span
+from settlement.store.view import View
 
 
 def check_addition(view: View, path: str, offers: Sequence[Offer]) -> None:
@@ -67,7 +67,7 @@ def _left_in_force(view: View, offer: Offer, earlier: set[int]) -> Iterator[str]
     columns = list(dict.fromkeys([*table.identity, "source", "position", "row"]))
     held = view.rows(table, min(days), max(days), columns).filter(pl.col("position").is_in(earlier))
     spans = pl.DataFrame(offer.spans, {"source": pl.String, "day": pl.Date}, orient="row")
-    left = among(table, held, spans if by_span(table) else offer.rows, "anti")
+    left = among(table, held, spans if table.by_span else offer.rows, "anti")
     for (position,), rows in left.sort("position", "row").group_by("position", maintain_order=True):
         sources = rows["source"].unique(maintain_order=True)
         whose = ", ".join(sources.head(3)) + (" and others" if len(sources) > 3 else "")

@@ -12,7 +12,7 @@ from settlement.domain.frames import Columns
 from settlement.store.batches import Batched, batch
 from settlement.store.events import Effect, Span
 from settlement.store.offers import Offer, content_columns
-from settlement.store.view import View, by_span
+from settlement.store.view import View
 
 _SPANS: Columns = {"source": pl.String, "day": pl.Date}
 
@@ -48,7 +48,7 @@ class Overlap:
         offer = self.offer
         rows = among(offer.table, offer.rows, units, how)
         silent = [(span.source, span.day) for span in offer.batched.spans if not span.rows]
-        if by_span(offer.table):
+        if offer.table.by_span:
             covers = among(offer.table, _frame(silent), units, how).rows()
         else:
             covers = silent if how == "anti" else []
@@ -77,7 +77,7 @@ def overlap_of(view: View, offer: Offer) -> Overlap | None:
     entries = view.in_force(table, first, last, sources)
     if not entries:
         return None
-    if by_span(table):
+    if table.by_span:
         offered = _frame(spans)
         held = pl.DataFrame(
             [(entry.source, entry.day, entry.position) for entry in entries],

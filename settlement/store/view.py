@@ -25,11 +25,6 @@ _DAYS_KEPT: Final = 64
 _SPANS_KEPT: Final = 256
 
 
-def by_span(table: Table) -> bool:
-    """Whether a unit is whole sources and days, so that the catalogue alone settles it."""
-    return set(table.identity) <= {"source", "day"}
-
-
 class View:
     """Implements `Facts`."""
 
@@ -194,7 +189,7 @@ class View:
             sources = {e.source for e in entries} if "source" in table.identity else None
             entries = self.entries(table.name, None, None, sources)
         claims = [entry for entry in entries if self.outline.counts(entry)]
-        if by_span(table):
+        if table.by_span:
             return _within(_latest_spans(table, claims), first, last), False
         contested = any(e.effect == "replace" or e.position != e.origin for e in entries) or any(
             entry.effect == "repeat" for entry in claims
