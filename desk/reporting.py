@@ -11,8 +11,9 @@ from desk.engine import engine_version, rules_version
 from projections.books import Books
 from projections.day import Day
 from projections.expected import missing
+from projections.findings import some_funds
 from projections.gaps import gap_warnings
-from projections.report import Report, some_funds
+from projections.report import Report
 from settlement.domain.clock import days
 from settlement.domain.errors import NotFound, Refused
 from settlement.domain.names import CUSTODIAN, UNASSIGNED

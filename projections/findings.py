@@ -18,3 +18,8 @@ def few_funds(codes: Iterable[str]) -> tuple[str, str]:
     if len(funds) <= _MOST_NAMED:
         return ", ".join(funds), ", ".join(funds)
     return f"{len(funds):,} funds", f"{len(funds):,} 只基金"
+
+
+def some_funds(codes: Iterable[str]) -> str:
+    """The same for a warning, which is in English alone."""
+    return few_funds(codes)[0]

@@ -10,11 +10,11 @@ import polars as pl
 
 from projections.day import Day
 from projections.expected import missing
+from projections.findings import some_funds
 from projections.funding.cash import statement_lines
 from projections.projection import carried, derived
 from projections.reconciliation.balances import holdings_compared
 from projections.reconciliation.sources import sources
-from projections.report import some_funds
 from settlement.domain.frames import Columns, empty, stack
 
 _GAP: Final[Columns] = {

@@ -1,6 +1,6 @@
 """A report is a name, its columns and a function. Registered here, it appears everywhere."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -87,8 +87,3 @@ def report_named(name: str) -> Report:
         hint = f"Did you mean {close[0]}?" if close else f"They are {', '.join(known)}."
         raise NotFound(f"There is no report called {name!r}. {hint}")
     return known[name]
-
-
-def some_funds(funds: Sequence[str]) -> str:
-    """For a warning: their codes if they are few, and else how many."""
-    return ", ".join(funds) if len(funds) <= 3 else f"{len(funds):,} funds"

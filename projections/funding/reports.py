@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from projections.day import Day
+from projections.findings import some_funds
 from projections.funding import check
 from projections.funding.custodian import custodian_funding
 from projections.funding.doubts import doubts
 from projections.funding.flows import flows, next_settlement_day
-from projections.report import report, some_funds
+from projections.report import report
 from settlement.domain import money
 
 FORECAST_DAYS = 5

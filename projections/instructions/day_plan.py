@@ -9,12 +9,13 @@ from typing import Any, Final
 import polars as pl
 
 from projections.day import Day
+from projections.findings import some_funds
 from projections.instructions.cash import cash_by_fund
 from projections.instructions.deadlines import pay_by, uninstructed
 from projections.instructions.payables import payables
 from projections.instructions.status import queues, statuses
 from projections.instructions.warnings import funds_without_clearing
-from projections.report import report, some_funds
+from projections.report import report
 from settlement.domain.clock import MOMENT
 from settlement.domain.frames import Columns, frame
 from settlement.domain.instruction import TO_PAY
